@@ -1,0 +1,1 @@
+"""Exact algebra on non-negative matrices. Nothing here knows any biology."""

@@ -1,0 +1,66 @@
+"""Entries of the eigenvectors of a numeric matrix, where a formula in λ would fill pages."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import flint
+import sympy as sp
+from sympy.printing.pretty.stringpict import prettyForm
+
+from symbolic_pmm.algebra.balls import Ball, precisions
+from symbolic_pmm.algebra.decimals import decimal_text
+from symbolic_pmm.algebra.dominance import LAMBDA, contenders
+from symbolic_pmm.algebra.enclosures import eigenvector_balls
+from symbolic_pmm.algebra.latex import latex_decimal
+from symbolic_pmm.algebra.nodes import MatrixFunction
+from symbolic_pmm.algebra.signs import weil_height
+
+_SHOWN_DIGITS = 6
+_SPARE_BITS = 32
+
+
+class EigenvectorEntry(MatrixFunction):
+    """The exact number wⱼ, vᵢ or vᵢwⱼ of a numeric matrix, with Σw = 1 and v·w = 1.
+
+    The label is "i,j", with i or j left out. It prints as its rounded value after a tilde, and
+    `evalf` gives any number of certified digits.
+    """
+
+    is_positive = True
+
+    def _indices(self) -> tuple[int | None, int | None]:
+        i, j = self.name.split(",")
+        return int(i) if i else None, int(j) if j else None
+
+    def enclose(self, bits: int) -> Ball:
+        # Just under a power of two, the vectors can be had from the radius at that precision.
+        bits = next(precisions(bits)) - _SPARE_BITS
+        right, left = eigenvector_balls(self.sparse, contenders(self.sparse)[0].block, bits)
+        i, j = self._indices()
+        if i is None or j is None:
+            return right[j] if j is not None else left[i or 0]
+        with flint.ctx.workprec(bits + _SPARE_BITS):
+            return left[i] * right[j]
+
+    def as_formula(self) -> sp.Expr:
+        from symbolic_pmm.algebra.eigenpairs import formula_pair  # It builds on us.
+
+        pair = formula_pair(self.sparse, contenders(self.sparse, LAMBDA)[0])
+        i, j = self._indices()
+        if i is None or j is None:
+            return pair.right()[j] if j is not None else pair.left()[i or 0]
+        return pair.sensitivity((i, j))
+
+    def weil_height(self, degrees: dict[sp.Expr, int]) -> float:
+        return weil_height(self.as_formula(), degrees)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"~{decimal_text(self, _SHOWN_DIGITS)}"
+
+    def _pretty(self, printer: Any) -> Any:
+        return prettyForm(self._sympystr(printer))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        value = r"{\sim}" + latex_decimal(decimal_text(self, _SHOWN_DIGITS))
+        return value if exp is None else rf"\left({value}\right)^{{{exp}}}"

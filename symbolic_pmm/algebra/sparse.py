@@ -1,0 +1,178 @@
+"""The algebra's working matrix: immutable, hashable, and holding only its non-zero entries."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, total_ordering
+from types import MappingProxyType
+from typing import Any
+
+import sympy as sp
+from sympy.polys.domains import EXRAW, QQ
+from sympy.polys.matrices import DomainMatrix
+
+from symbolic_pmm.algebra.names import natural_key
+
+Cell = tuple[int, int]
+Vector = dict[int, sp.Expr]
+"""A vector as its non-zero entries."""
+
+
+@total_ordering
+class Sparse:
+    """A matrix of SymPy expressions. Entry (i, j) is the weight of the arrow from j to i."""
+
+    def __init__(self, rows: int, cols: int, entries: Mapping[Cell, sp.Expr]) -> None:
+        self.rows, self.cols = rows, cols
+        self.entries: Mapping[Cell, sp.Expr] = MappingProxyType(
+            {cell: entries[cell] for cell in sorted(entries) if entries[cell] is not sp.S.Zero}
+        )
+
+    @classmethod
+    def identity(cls, size: int) -> Sparse:
+        return cls(size, size, {(i, i): sp.S.One for i in range(size)})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sparse, (self.rows, self.cols, dict(self.entries))
+
+    def __getitem__(self, cell: Cell) -> sp.Expr:
+        return self.entries.get(cell, sp.S.Zero)
+
+    def __repr__(self) -> str:
+        return f"Sparse({self.rows}, {self.cols}, {dict(self.entries)})"
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Sparse)
+            and (self._hash, self.shape) == (other._hash, other.shape)
+            and self.entries == other.entries
+        )
+
+    def __lt__(self, other: Sparse) -> bool:
+        """An arbitrary but reproducible order, which SymPy needs to sort terms."""
+        return self != other and self.fingerprint < other.fingerprint
+
+    def __add__(self, other: Sparse) -> Sparse:
+        total = dict(self.entries)
+        for cell, entry in other.entries.items():
+            total[cell] = total[cell] + entry if cell in total else entry
+        return Sparse(self.rows, self.cols, total)
+
+    def __matmul__(self, other: Sparse) -> Sparse:
+        product = {
+            (i, j): entry
+            for j, column in enumerate(other.by_column)
+            for i, entry in self.apply(column).items()
+        }
+        return Sparse(self.rows, other.cols, product)
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.shape, tuple(self.entries.items())))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Text that is the same for equal matrices in every run."""
+        return repr((self.shape, [(cell, sp.srepr(x)) for cell, x in self.entries.items()]))
+
+    @property
+    def shape(self) -> Cell:
+        return self.rows, self.cols
+
+    @cached_property
+    def is_rational(self) -> bool:
+        return all(entry.is_Rational for entry in self.entries.values())
+
+    @cached_property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        """The free symbols, in the natural order of their names."""
+        return () if self.is_rational else symbols_of(self.entries.values())
+
+    def cells_with(self, symbol: sp.Symbol) -> Mapping[Cell, sp.Expr]:
+        """The entries that depend on `symbol`."""
+        return self._by_symbol.get(symbol, {})
+
+    @cached_property
+    def _by_symbol(self) -> dict[sp.Symbol, dict[Cell, sp.Expr]]:
+        found: dict[sp.Symbol, dict[Cell, sp.Expr]] = {}
+        for cell, entry in self.entries.items():
+            for symbol in entry.free_symbols:
+                found.setdefault(symbol, {})[cell] = entry
+        return found
+
+    @cached_property
+    def by_column(self) -> Sequence[Vector]:
+        """For each j, the arrows that leave it."""
+        columns: list[Vector] = [{} for _ in range(self.cols)]
+        for (i, j), entry in self.entries.items():
+            columns[j][i] = entry
+        return columns
+
+    @property
+    def by_row(self) -> Sequence[Vector]:
+        """For each i, the arrows that reach it."""
+        return self.transposed.by_column
+
+    @cached_property
+    def transposed(self) -> Sparse:
+        return Sparse(self.cols, self.rows, {(j, i): x for (i, j), x in self.entries.items()})
+
+    def submatrix(self, stages: Sequence[int]) -> Sparse:
+        """The principal submatrix on `stages`, in their order."""
+        if len(stages) == self.rows and all(k == stage for k, stage in enumerate(stages)):
+            return self
+        position = {stage: k for k, stage in enumerate(stages)}
+        entries = {
+            (position[i], position[j]): entry
+            for j in stages
+            for i, entry in self.by_column[j].items()
+            if i in position
+        }
+        return Sparse(len(stages), len(stages), entries)
+
+    def map(self, function: Callable[[sp.Expr], sp.Expr]) -> Sparse:
+        """`function` applied to each non-zero entry."""
+        return Sparse(self.rows, self.cols, {c: function(x) for c, x in self.entries.items()})
+
+    def apply(self, vector: Mapping[int, sp.Expr]) -> Vector:
+        """The product with a column vector."""
+        terms = defaultdict(list)
+        for j, amount in vector.items():
+            for i, entry in self.by_column[j].items():
+                terms[i].append(entry * amount)
+        return {i: sp.Add(*terms[i]) for i in sorted(terms)}
+
+    def column_sums(self) -> list[sp.Expr]:
+        return [sp.Add(*column.values()) for column in self.by_column]
+
+    def to_sympy(self) -> sp.ImmutableMatrix:
+        rows: dict[int, Vector] = defaultdict(dict)
+        for (i, j), entry in self.entries.items():
+            rows[i][j] = entry
+        # The public constructor would sympify and inspect all rows × cols cells.
+        cells = DomainMatrix(dict(rows), self.shape, EXRAW)
+        return sp.ImmutableMatrix._fromrep(cells.convert_to(QQ) if self.is_rational else cells)
+
+
+def symbols_of(expressions: Iterable[sp.Expr]) -> tuple[sp.Symbol, ...]:
+    """The free symbols of `expressions`, in the natural order of their names."""
+    found = set().union(*(expression.free_symbols for expression in expressions))
+    return tuple(sorted(found, key=lambda symbol: (natural_key(symbol.name), symbol.sort_key())))
+
+
+def column_matrix(entries: Sequence[sp.Expr]) -> sp.ImmutableMatrix:
+    """A SymPy column from all its entries."""
+    return Sparse(len(entries), 1, {(i, 0): x for i, x in enumerate(entries)}).to_sympy()
+
+
+def to_list(vector: Mapping[int, sp.Expr], size: int) -> list[sp.Expr]:
+    """All entries of a sparse vector, zeros included."""
+    return [vector.get(i, sp.S.Zero) for i in range(size)]
+
+
+def dot(left: Mapping[int, sp.Expr], right: Mapping[int, sp.Expr]) -> sp.Expr:
+    return sp.Add(*(entry * right[i] for i, entry in left.items() if i in right))

@@ -1,0 +1,1 @@
+"""One module for each `pmm` command, and the arguments that they share."""

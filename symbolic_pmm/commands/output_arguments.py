@@ -1,0 +1,32 @@
+"""The arguments that say where a document goes, and in what format."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from symbolic_pmm.errors import ModelError
+from symbolic_pmm.writers.document import FORMATS_BY_SUFFIX, Document
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--format",
+        choices=list(FORMATS_BY_SUFFIX.values()),
+        help="by default the ending of the output file decides, or else text",
+    )
+    parser.add_argument("-o", "--output", metavar="FILE", help="write to this file")
+    parser.add_argument(
+        "--fragment", action="store_true", help=r"LaTeX to \input, without a preamble"
+    )
+
+
+def write_document(document: Document, arguments: argparse.Namespace) -> None:
+    standalone = not arguments.fragment
+    if arguments.output is None:
+        sys.stdout.write(document.render(arguments.format or "text", standalone=standalone))
+        return
+    output = Path(arguments.output)
+    if output.exists() and Path(arguments.model).exists() and output.samefile(arguments.model):
+        raise ModelError(f"{output} is the model itself. Write the result to another file.")
+    format = arguments.format or (None if output.suffix else "text")
+    document.save(output, format, standalone=standalone)

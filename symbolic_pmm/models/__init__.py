@@ -1,0 +1,1 @@
+"""Immutable models: they validate input and delegate to `symbolic_pmm.theory`."""

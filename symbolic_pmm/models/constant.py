@@ -1,0 +1,425 @@
+"""The constant-environment model x(t + 1) = A x(t)."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import repeat
+from typing import Literal, Self
+
+import sympy as sp
+
+from symbolic_pmm.algebra import graph
+from symbolic_pmm.algebra.dominance import RootStyle, spectral_radius
+from symbolic_pmm.algebra.elimination import characteristic_polynomial
+from symbolic_pmm.algebra.entries import Entry, EntryReader, MatrixLike, replaced, substituted
+from symbolic_pmm.algebra.sparse import Sparse, column_matrix, symbols_of
+from symbolic_pmm.errors import ModelError, UndefinedError, warn
+from symbolic_pmm.models.base import (
+    Model,
+    Parameter,
+    Values,
+    chosen,
+    numbered,
+    read_labels,
+    read_name,
+    warn_of_excess_survival,
+)
+from symbolic_pmm.theory import (
+    damping,
+    eigenvectors,
+    entropy,
+    generation_time,
+    projection,
+    reproduction,
+    sensitivity,
+    structure,
+)
+from symbolic_pmm.theory.threshold import Threshold, check_threshold
+
+GENERATION_TIMES = {
+    "r0": generation_time.from_r0,
+    "parent_age": generation_time.parent_age,
+    "cohort": generation_time.cohort,
+}
+
+
+class MatrixModel(Model):
+    """x(t + 1) = A x(t), given as A, or as births F and transitions T with A = F + T.
+
+    `A[i, j]` is the flow from stage j to stage i. Parameters are positive, and an entry that is not
+    identically zero counts as an arrow of the life cycle. R0 and what depends on it need F and T:
+    the split is never guessed.
+
+    >>> model = MatrixModel(F=[[0, "f"], [0, 0]], T=[["s(1-g)", 0], ["s g", "p"]])
+    >>> model.r0()
+    f*g*s/((1 - p)*(-s*(1 - g) + 1))
+    >>> model.subs({"f": 1.5, "s": 0.5, "g": 0.5, "p": 0.5}).growth_rate()
+    1
+    """
+
+    kind = "constant"
+    stages: tuple[str, ...]
+    _A: Sparse
+    _parts: tuple[Sparse, Sparse] | None
+
+    def __init__(
+        self,
+        A: MatrixLike = None,
+        *,
+        F: MatrixLike = None,
+        T: MatrixLike = None,
+        stages: Iterable[str] | None = None,
+        name: str | None = None,
+    ) -> None:
+        if (F is None) != (T is None) or (A is None) == (F is None):
+            given = " and ".join(k for k, x in zip("AFT", (A, F, T), strict=True) if x is not None)
+            raise ModelError(
+                "Give either the projection matrix A, or both the births F and the transitions T; "
+                f"this has {given or 'none of them'}."
+            )
+        reader, parts = EntryReader(A, F, T), None
+        if A is None:
+            parts = reader.matrix(F, "F"), reader.matrix(T, "T")
+            if parts[0].rows != parts[1].rows:
+                raise ModelError(
+                    f"F has {parts[0].rows} stages but T has {parts[1].rows}. Give both a row and "
+                    "a column for every stage."
+                )
+            warn_of_excess_survival(parts[1])
+        whole = reader.matrix(A, "A") if parts is None else parts[0] + parts[1]
+        self._set(
+            _A=whole,
+            _parts=parts,
+            _parameters=symbols_of(s for part in parts or [whole] for s in part.symbols),
+            stages=read_labels(stages, numbered(whole.rows)),
+            name=read_name(name),
+        )
+
+    def _content(self) -> Hashable:
+        return self._A, self._parts, self.stages, self.name
+
+    def _substituted(self, values: Values) -> Self:
+        given = dict(zip("FT", self._parts, strict=True)) if self._parts else {"A": self._A}
+        matrices = {key: substituted(matrix, values, key) for key, matrix in given.items()}
+        return type(self)(**matrices, stages=self.stages, name=self.name)
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        parameters = f", parameters {', '.join(self.symbols)}" if self._parameters else ""
+        return f"<{type(self).__name__}{name}: {self._A.rows} stages{parameters}>"
+
+    def _split(self, quantity: str) -> tuple[Sparse, Sparse]:
+        if self._parts is None:
+            raise UndefinedError(
+                f"{quantity} needs to know which entries are births, and A alone does not say. "
+                "Give the model as F and T."
+            )
+        return self._parts
+
+    def _population(self, initial: Iterable[Entry]) -> Sequence[sp.Expr]:
+        vector = EntryReader(self._parameters, initial).vector(initial, "The initial population")
+        if len(vector) != self._A.rows:
+            raise ModelError(
+                f"The initial population has {len(vector)} entries, but the model has "
+                f"{self._A.rows} stages."
+            )
+        return vector
+
+    @property
+    def has_split(self) -> bool:
+        """Whether the model knows F and T."""
+        return self._parts is not None
+
+    @property
+    def A(self) -> sp.ImmutableMatrix:
+        """The projection matrix."""
+        return self._A.to_sympy()
+
+    @property
+    def F(self) -> sp.ImmutableMatrix:
+        """The births."""
+        return self._split("F")[0].to_sympy()
+
+    @property
+    def T(self) -> sp.ImmutableMatrix:
+        """The transitions of living individuals."""
+        return self._split("T")[1].to_sympy()
+
+    def characteristic_polynomial(self, var: Parameter | None = None) -> sp.Expr:
+        """det(zI − A), with its products unexpanded. `var` replaces z.
+
+        >>> MatrixModel([["q", "f"], ["s", "p"]]).characteristic_polynomial()
+        -f*s + (-p + z)*(-q + z)
+        """
+        return characteristic_polynomial(self._A, self._variable(var))
+
+    def growth_rate(self) -> sp.Expr:
+        """λ = ρ(A) per time step: rational, quadratic or a pure root if it is, else a `PerronRoot`.
+
+        Where the parameters decide which block of a reducible matrix leads, it is their `Max`.
+
+        >>> MatrixModel([[0, "f"], ["s", 0]]).growth_rate()
+        sqrt(f)*sqrt(s)
+        >>> MatrixModel([[0, 2, 4], [0.5, 0, 0], [0, 0.5, 0]]).growth_rate().evalf(20)
+        1.3247179572447460260
+        """
+        return spectral_radius(self._A, self._style)
+
+    def stable_distribution(self, *, first_is_one: bool = False) -> sp.ImmutableMatrix:
+        """The column w with Aw = λw and Σw = 1, or with its first non-zero entry 1.
+
+        It exists whenever λ is positive and a simple root, reducible or imprimitive or not.
+
+        >>> list(MatrixModel([[0, 0, 6], ["1/2", 0, 0], [0, "1/3", 0]]).stable_distribution())
+        [3/5, 3/10, 1/10]
+        """
+        w = eigenvectors.stable_distribution(self._A, self._style, first_is_one=first_is_one)
+        return column_matrix(w)
+
+    def reproductive_value(self, *, first_is_one: bool = False) -> sp.ImmutableMatrix:
+        """The column v with vᵀA = λvᵀ and v·w = 1, or with its first non-zero entry 1.
+
+        >>> list(MatrixModel([[0, 8], [0.5, 0]]).reproductive_value(first_is_one=True))
+        [1, 4]
+        """
+        v = eigenvectors.reproductive_value(self._A, self._style, first_is_one=first_is_one)
+        return column_matrix(v)
+
+    def sensitivity(
+        self, parameter: Parameter | None = None, *, at: Mapping[Parameter, Entry] | None = None
+    ) -> sp.ImmutableMatrix | sp.Expr:
+        """The matrix ∂λ/∂aᵢⱼ = vᵢwⱼ, or for a parameter θ the scalar ∂λ/∂θ = Σ vᵢwⱼ ∂aᵢⱼ/∂θ.
+
+        `at` gives the result at some values of the parameters without deriving its formula.
+
+        >>> model = MatrixModel([["s(1-g)", "f"], ["s g", "p"]])
+        >>> model.sensitivity("s", at={"s": 0.5, "g": 0.5, "p": 0.5, "f": 1.5})
+        4/5
+        """
+        return self._response(parameter, at, relative=False)
+
+    def elasticity(
+        self, parameter: Parameter | None = None, *, at: Mapping[Parameter, Entry] | None = None
+    ) -> sp.ImmutableMatrix | sp.Expr:
+        """The matrix (aᵢⱼ/λ) ∂λ/∂aᵢⱼ, which sums to 1, or for a parameter θ just (θ/λ) ∂λ/∂θ.
+
+        `at` is as for `sensitivity`.
+
+        >>> MatrixModel([[0, "f"], ["s", 0]]).elasticity("f")
+        1/2
+        """
+        return self._response(parameter, at, relative=True)
+
+    def _response(
+        self, parameter: Parameter | None, at: Mapping[Parameter, Entry] | None, relative: bool
+    ) -> sp.ImmutableMatrix | sp.Expr:
+        values = {} if at is None else self._read_values(at)
+        A = substituted(self._A, values, "A") if values else self._A
+        if parameter is None:
+            compute = sensitivity.elasticity_matrix if relative else sensitivity.sensitivity_matrix
+            return compute(A, self._style).to_sympy()
+        symbol = self.parameter(parameter)
+        slopes = sensitivity.parameter_direction(self._A, symbol, relative=relative)
+        direction = {cell: replaced(slope, values) for cell, slope in slopes.items()}
+        if any(slope.has(sp.zoo, sp.nan) for slope in direction.values()):
+            raise UndefinedError(f"An entry has no derivative in {symbol} at these values.")
+        return sensitivity.first_order_change(A, direction, self._style, relative=relative)
+
+    def r0(self) -> sp.Expr:
+        """R0 = ρ(F(I − T)⁻¹), the factor of growth per generation.
+
+        It is ∞, with a warning, where individuals that breed never die out. A formula holds under
+        `r0_conditions()`.
+
+        >>> MatrixModel(F=[[0, "beta S/N"], [0, 0]], T=[["1-E", 0], ["E", "1-gamma"]]).r0()
+        S*beta/(N*gamma)
+        """
+        F, T = self._split("R0")
+        style = RootStyle(reproduction.R0.name, self._style.written_out)
+        r0 = reproduction.net_reproductive_number(F, T, style)
+        if r0 is sp.oo:
+            warn(
+                "R0 is infinite: the spectral radius of T is at least 1 among stages that lead to "
+                "births, so a cohort never dies out. Check the survival rates."
+            )
+        return r0
+
+    def r0_conditions(self) -> list[sp.Basic]:
+        """What the formula for R0 assumes of the parameters, namely ρ(T) < 1. Otherwise R0 = ∞.
+
+        >>> MatrixModel(F=[["f"]], T=[["p"]]).r0_conditions()
+        [p < 1]
+        """
+        return reproduction.mortality_conditions(*self._split("R0"))
+
+    def next_generation_matrix(self) -> sp.ImmutableMatrix:
+        """F(I − T)⁻¹: entry (i, j) counts the future offspring in stage i of one now in stage j.
+
+        >>> MatrixModel(F=[[0, "f"], [0, 0]], T=[[0, 0], ["s", "p"]]).next_generation_matrix()[0, 0]
+        f*s/(1 - p)
+        """
+        return reproduction.next_generation_matrix(
+            *self._split("The next-generation matrix")
+        ).to_sympy()
+
+    def threshold(self, digits: int = 50) -> Threshold:
+        """Check 1 < λ ≤ R0, or λ = R0 = 1, or R0 ≤ λ < 1, with intervals of `digits` digits.
+
+        Equality is decided exactly. The theorem assumes ρ(T) < 1; where that fails there is a
+        warning, and `.hypothesis_holds` is False.
+
+        >>> print(MatrixModel(F=[[0, 10], [0, 0]], T=[[0, 0], [0.1, 0]]).threshold())
+        The population is stationary: λ = R0 = 1.
+        """
+        F, T = self._split("The threshold check")
+        self._require_numbers("The threshold check")
+        immortal = reproduction.immortal_stages(T)
+        if immortal:
+            warn(
+                f"The hypothesis ρ(T) < 1 fails: individuals in {reproduction.stage_list(immortal)} "
+                "never die out, so R0 need not be a threshold. The regime is that of λ."
+            )
+        r0 = reproduction.net_reproductive_number(F, T, reproduction.R0)
+        return check_threshold(spectral_radius(self._A), r0, mortal=not immortal, digits=digits)
+
+    def is_irreducible(self) -> bool:
+        """Whether every stage leads to every stage.
+
+        >>> MatrixModel([[1, 0], [1, 1]]).is_irreducible()
+        False
+        """
+        return graph.is_irreducible(self._A)
+
+    def is_primitive(self) -> bool:
+        """Whether some power of A is positive: A is irreducible, with imprimitivity index 1.
+
+        >>> MatrixModel([[0, 1], [1, 0]]).is_primitive()
+        False
+        """
+        return structure.is_primitive(self._A)
+
+    def imprimitivity_index(self, method: Literal["graph", "polynomial"] = "graph") -> int:
+        """η, the number of eigenvalues of modulus λ; for a reducible A, in its dominant block.
+
+        "graph" takes the gcd of the cycle lengths, and "polynomial" that of the gaps between the
+        degrees in the characteristic polynomial. It is undefined where two blocks tie.
+
+        >>> MatrixModel([[0, "f"], ["s", 0]]).imprimitivity_index()
+        2
+        """
+        methods = {
+            "graph": structure.imprimitivity_index,
+            "polynomial": structure.index_from_polynomial,
+        }
+        return chosen(methods, method, "method")(self._A)
+
+    def cyclic_classes(self) -> tuple[graph.Block, ...]:
+        """The η groups of the dominant block's stages, from 0, each leading only to the next.
+
+        >>> MatrixModel([[0, 1, 1], [1, 0, 0], [1, 0, 0]]).cyclic_classes()
+        ((0,), (1, 2))
+        """
+        return structure.cyclic_classes(self._A)
+
+    def peripheral_spectrum(self) -> list[sp.Expr]:
+        """The eigenvalues of modulus λ: λ exp(2πik/η) for k = 0, …, η − 1.
+
+        >>> MatrixModel([[0, 8], [0.5, 0]]).peripheral_spectrum()
+        [2, -2]
+        """
+        return structure.peripheral_spectrum(self._A, self._style)
+
+    def normal_form(self) -> structure.NormalForm:
+        """A in block lower triangular form, with its `.blocks`, `.isolated` blocks and `.order`.
+
+        >>> MatrixModel([[1, 1], [0, 2]]).normal_form().blocks
+        ((1,), (0,))
+        """
+        return structure.normal_form(self._A)
+
+    def has_positive_eigenvector(self) -> bool:
+        """Whether Aw = λw for some w > 0: λ belongs to every isolated block and to no other.
+
+        >>> MatrixModel([[0.8, 0], [0.1, 0.5]]).has_positive_eigenvector()
+        True
+        """
+        return structure.has_positive_eigenvector(self._A)
+
+    def growth_rate_bounds(self) -> structure.SumBounds:
+        """The least and largest of the row sums (`.rows`) and column sums (`.columns`) of A.
+
+        >>> MatrixModel([[1, 2], [3, 4]]).growth_rate_bounds()
+        SumBounds(rows=(3, 7), columns=(4, 6))
+        """
+        return structure.sum_bounds(self._A)
+
+    def post_reproductive_stages(self) -> tuple[int, ...]:
+        """The stages, from 0, whose members will never give birth. v is 0 there unless they set λ.
+
+        >>> MatrixModel(F=[[1, 0], [0, 0]], T=[[0, 0], [0.5, 0.5]]).post_reproductive_stages()
+        (1,)
+        """
+        return structure.post_reproductive_stages(*self._split("Finding post-reproductive stages"))
+
+    def entropy(self) -> sp.Expr:
+        """Demetrius's H = −Σ ωⱼPⱼᵢ log Pⱼᵢ in nats per step, with ω = vw, Pⱼᵢ = vᵢaᵢⱼ/(λvⱼ).
+
+        >>> MatrixModel([[1, 1], [1, 1]]).entropy()
+        log(2)
+        """
+        return entropy.entropy(self._A, self._style)
+
+    def reproductive_potential(self) -> sp.Expr:
+        """Φ = Σ eᵢⱼ log aᵢⱼ over the elasticities, in nats per step, so that log λ = H + Φ.
+
+        >>> MatrixModel([[0, "f"], ["s", 0]]).reproductive_potential()
+        log(f*s)/2
+        """
+        return entropy.reproductive_potential(self._A, self._style)
+
+    def generation_time(self, kind: Literal["r0", "parent_age", "cohort"]) -> sp.Expr:
+        """The generation time in steps, by one of three definitions.
+
+        - "r0": log R0/log λ. At λ = 1 it is its limit, "parent_age"; a formula is 0/0 there, so
+          substitute in the model instead.
+        - "parent_age": λ(v·w)/(vᵀFw), the mean age of parents in the stable population.
+        - "cohort": the mean age of parents in a cohort, the first age being 1. With several birth
+          types the cohort is Fw, and all offspring count alike.
+
+        >>> MatrixModel(F=[[1, 2], [0, 0]], T=[[0, 0], [0.5, 0]]).generation_time("cohort")
+        3/2
+        """
+        compute = chosen(GENERATION_TIMES, kind, "kind")
+        return compute(*self._split("The generation time"), self._style)
+
+    def damping_ratio(self) -> sp.Expr:
+        """λ over the largest modulus among the other eigenvalues: 1 if A is imprimitive.
+
+        >>> MatrixModel([[2, 1], [1, 2]]).damping_ratio()
+        3
+        """
+        return damping.damping_ratio(self._A, self._style)
+
+    def project(self, initial: Iterable[Entry], steps: int) -> list[sp.ImmutableMatrix]:
+        """The exact columns x(0), x(1), …, x(steps).
+
+        >>> list(MatrixModel([[0, "f"], ["s", 0]]).project([10, 0], 2)[-1])
+        [10*f*s, 0]
+        """
+        matrices = repeat(self._A, projection.require_steps(steps))
+        return list(map(column_matrix, projection.trajectory(matrices, self._population(initial))))
+
+    def asymptotic_coefficient(self, initial: Iterable[Entry]) -> sp.Expr:
+        """v·x(0). With η = 1, x(t) is close to this number times λᵗw for large t.
+
+        >>> MatrixModel([[0.8, 0], [0.1, 0.5]]).asymptotic_coefficient([0, 1])
+        0
+        """
+        return projection.asymptotic_coefficient(self._A, self._population(initial), self._style)
+
+    def population_waves(self, initial: Iterable[Entry]) -> list[sp.ImmutableMatrix]:
+        """The η columns that x(t)/λᵗ tends to, the k-th along t = k, k + η, k + 2η, ….
+
+        >>> [list(x) for x in MatrixModel([[0, 8], [0.5, 0]]).population_waves([4, 0])]
+        [[4, 0], [0, 1]]
+        """
+        waves = projection.population_waves(self._A, self._population(initial), self._style)
+        return list(map(column_matrix, waves))

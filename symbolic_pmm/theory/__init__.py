@@ -1,0 +1,1 @@
+"""One module per quantity: pure functions from matrices to expressions."""

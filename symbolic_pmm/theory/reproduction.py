@@ -1,0 +1,94 @@
+"""The next-generation matrix K = F(I − T)⁻¹ and the net reproductive number R0 = ρ(K)."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import sympy as sp
+
+from symbolic_pmm.algebra import graph
+from symbolic_pmm.algebra.dominance import RootStyle, compare_with_one, spectral_radius
+from symbolic_pmm.algebra.elimination import solve_many
+from symbolic_pmm.algebra.names import unused_name
+from symbolic_pmm.algebra.sparse import Cell, Sparse, dot
+from symbolic_pmm.errors import UndefinedError
+
+R0 = RootStyle("R_0")
+
+
+def immortal_stages(T: Sparse, among: Iterable[int] | None = None) -> list[int]:
+    """The stages in blocks of T proved to have radius 1 or more, where a cohort never dies out.
+
+    A block whose radius depends on the parameters is taken to lie below 1; `mortality_conditions`
+    lists what that assumes.
+    """
+    blocks = graph.blocks(T) if among is None else graph.components(T, list(among))
+    return [
+        stage
+        for block in blocks
+        if graph.has_cycle(T, block) and compare_with_one(T.submatrix(block)) in (0, 1)
+        for stage in block
+    ]
+
+
+def mortality_conditions(F: Sparse, T: Sparse) -> list[sp.Basic]:
+    """The inequalities on the parameters under which the formula for R0 holds."""
+    stages = [stage for block in breeding_blocks(F, T) for stage in block]
+    parts = [T.submatrix(b) for b in graph.components(T, stages) if graph.has_cycle(T, b)]
+    radii = [spectral_radius(x, RootStyle("rho")) for x in parts if compare_with_one(x) is None]
+    return [sp.StrictLessThan(radius, 1, evaluate=False) for radius in dict.fromkeys(radii)]
+
+
+def breeding_blocks(F: Sparse, T: Sparse) -> list[graph.Block]:
+    """The strongly connected blocks of F + T that hold a birth."""
+    return [block for block in graph.blocks(F + T) if F.submatrix(block).entries]
+
+
+@lru_cache(maxsize=64)
+def net_reproductive_number(F: Sparse, T: Sparse, style: RootStyle = R0) -> sp.Expr:
+    """The largest R0 among the breeding blocks: ∞ where ρ(T) ≥ 1 in one, and 0 if there is none."""
+    blocks = breeding_blocks(F, T)
+    if immortal_stages(T, [stage for block in blocks for stage in block]):
+        return sp.oo
+    kernels = [_smallest_kernel(F.submatrix(block), T.submatrix(block)) for block in blocks]
+    name = unused_name(style.name, [symbol.name for symbol in (F + T).symbols])
+    return spectral_radius(_block_diagonal(kernels), RootStyle(name, style.written_out))
+
+
+def _smallest_kernel(F: Sparse, T: Sparse) -> Sparse:
+    """The smallest matrix at hand with the radius of FN: on the birth types, or on the parents."""
+    types, parents = sorted({i for i, _ in F.entries}), sorted({j for _, j in F.entries})
+    if len(parents) < len(types):  # ρ(FN) = ρ(NF), and its transpose has the same shape as FN.
+        return _smallest_kernel(F.transposed, T.transposed).transposed
+    lives = solve_many(T, sp.S.One, [{j: sp.S.One} for j in types])
+    entries = {
+        (a, b): dot(F.by_row[i], life) for a, i in enumerate(types) for b, life in enumerate(lives)
+    }
+    return Sparse(len(types), len(types), entries)
+
+
+def _block_diagonal(parts: Sequence[Sparse]) -> Sparse:
+    entries: dict[Cell, sp.Expr] = {}
+    size = 0
+    for part in parts:
+        entries |= {(size + i, size + j): x for (i, j), x in part.entries.items()}
+        size += part.rows
+    return Sparse(size, size, entries)
+
+
+def next_generation_matrix(F: Sparse, T: Sparse) -> Sparse:
+    """F(I + T + T² + …), which needs ρ(T) < 1 only on the stages that lead to a birth."""
+    fertile = graph.distances(T.transposed, {j for _, j in F.entries})
+    if immortal := immortal_stages(T, fertile):
+        raise UndefinedError(
+            f"The next-generation matrix is infinite: individuals in {stage_list(immortal)} "
+            "never die out (the spectral radius of T is at least 1 there) and go on to breed. "
+            "Check the survival rates."
+        )
+    rows = solve_many(T.transposed, sp.S.One, F.by_row)
+    return Sparse(F.rows, F.cols, {(i, j): x for i, row in enumerate(rows) for j, x in row.items()})
+
+
+def stage_list(stages: Sequence[int]) -> str:
+    """Stage numbers for a message, counted from 1."""
+    numbers = ", ".join(str(stage + 1) for stage in sorted(stages))
+    return f"stage {numbers}" if len(stages) == 1 else f"stages {numbers}"

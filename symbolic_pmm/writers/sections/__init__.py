@@ -1,0 +1,1 @@
+"""The sections of reports: functions from an `Analysis` to blocks, listed by name."""

@@ -1,0 +1,160 @@
+"""The parts of a report that are the same for every kind of model."""
+
+from collections.abc import Callable
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from symbolic_pmm.algebra.decimals import outward_text
+from symbolic_pmm.algebra.notation import partial
+from symbolic_pmm.writers.analysis import Analysis
+from symbolic_pmm.writers.document import Block, Inline, Paragraph, Table
+from symbolic_pmm.writers.findings import Finding, Problem, attempt, scalar_data
+
+SectionTable = dict[str, tuple[str, Callable[[Analysis[Any]], list[Block]]]]
+"""For the name of each section, its title and what writes it."""
+
+_MOST_PARAMETER_FORMULAS = 40
+
+_VERDICTS = {
+    "growing": "The population grows",
+    "stationary": "The population is stationary",
+    "declining": "The population declines",
+}
+
+
+def source_and_values(analysis: Analysis[Any]) -> list[Block]:
+    """The model's source and parameters, with their values."""
+    model = analysis.model
+    analysis.records |= {
+        "name": model.name,
+        "source": model.source,
+        "parameters": list(model.symbols),
+    }
+    analysis.records["values"] = {
+        name: scalar_data(x, x, analysis.digits) for name, x in analysis.values.items()
+    }
+    blocks: list[Block] = [Paragraph(f"Source: {model.source}")] if model.source else []
+    if model.symbols:
+        parts: list[Inline] = []
+        for name, symbol in model.symbols.items():
+            value = analysis.values.get(name)
+            parts += [symbol if value is None else sp.Eq(symbol, value, evaluate=False), ", "]
+        if analysis.numeric is not None:
+            note = ". Numbers are at these values."
+        else:
+            note = ". The formulas use these values." if analysis.values else "."
+        blocks.append(Paragraph("Parameters: ", *parts[:-1], note))
+    return blocks
+
+
+def threshold_verdict(analysis: Analysis[Any]) -> list[Block]:
+    """Whether the population grows, in words, from `threshold()`."""
+    model = analysis.numeric or analysis.shown
+    found = attempt(lambda: model.threshold(analysis.digits))
+    if isinstance(found, Problem):
+        analysis.records["threshold"] = {found.kind: found.reason}
+        return []
+    analysis.records["threshold"] = {
+        "regime": found.regime,
+        "holds": found.holds,
+        "hypothesis_holds": found.hypothesis_holds,
+        "ordering": found.ordering,
+        "growth_rate": _ends(found.growth_rate, analysis.digits),
+        "r0": _ends(found.r0, analysis.digits),
+    }
+    verdict = f"{_VERDICTS[found.regime]}: {found.ordering}."
+    if not found.hypothesis_holds:
+        verdict += " Some individuals never die (ρ(T) ≥ 1), so R0 need not be a threshold."
+    return [Paragraph(verdict)]
+
+
+def verdict_from_growth_rate(order: int) -> Paragraph:
+    """The verdict where there is no R0, from the sign of λ − 1."""
+    regime = ("stationary", "growing", "declining")[order]
+    return Paragraph(f"{_VERDICTS[regime]}: λ {'=><'[order]} 1.")
+
+
+def _ends(interval: Any, digits: int) -> list[str]:
+    low, high = interval._mpi_
+    if high == mpmath.libmp.finf:
+        return ["inf", "inf"]
+    ends = [sp.Rational(*mpmath.libmp.to_rational(end)) for end in (low, high)]
+    return [outward_text(ends[0], digits, upward=False), outward_text(ends[1], digits, upward=True)]
+
+
+def r0_with_conditions(analysis: Analysis[Any]) -> list[Block]:
+    """R0, and what its formula assumes."""
+    r0 = analysis.find("r0", lambda model: model.r0(), named_roots=False)
+    blocks = analysis.scalar("Net reproductive number", analysis.letter("R_0"), r0)
+    if r0.result is sp.oo:
+        blocks.append(Paragraph("R0 is infinite because individuals that breed never die out."))
+    if isinstance(r0.formula, sp.Expr) and r0.formula is not sp.oo:
+        conditions = analysis.find(
+            "r0_conditions", lambda m: m.r0_conditions(), at_values=lambda: None
+        )
+        if conditions.formula and not isinstance(conditions.formula, Problem):
+            parts = [part for condition in conditions.formula for part in (condition, ", ")]
+            blocks.append(Paragraph("This holds for ", *parts[:-1], "; otherwise R0 is infinite."))
+            blocks += analysis.definitions(conditions.formula)
+    return blocks
+
+
+def parameter_responses(analysis: Analysis[Any], quantity: sp.Expr) -> list[Block]:
+    """`sensitivity(θ)` of each parameter as a formula, and at the values with `elasticity(θ)`."""
+    general, values = analysis.general, analysis.values
+    if general is None:
+        return []
+
+    def response(method: str, name: str) -> Finding:
+        return analysis.find(
+            f"parameter_{method}.{name}",
+            lambda model: getattr(model, method)(name),
+            at_values=lambda: getattr(analysis.model, method)(name, at=values),
+        )
+
+    found = {
+        symbol: (response("sensitivity", name), response("elasticity", name))
+        for name, symbol in general.symbols.items()
+    }
+    blocks: list[Block] = []
+    if len(found) > _MOST_PARAMETER_FORMULAS:
+        blocks.append(Paragraph(f"With {len(found)} parameters the formulas are left out."))
+    else:
+        formulas = {symbol: slope.formula for symbol, (slope, _) in found.items()}
+        lines = [
+            (partial(quantity, s), x, None)
+            for s, x in formulas.items()
+            if not isinstance(x, Problem)
+        ]
+        blocks += [Paragraph("Sensitivity to each parameter:")] * bool(lines) + analysis.formulas(
+            lines
+        )
+        blocks += analysis.definitions([x for _, x, _ in lines])
+        reasons = dict.fromkeys(x.reason for x in formulas.values() if isinstance(x, Problem))
+        blocks += map(Paragraph, reasons)
+    rows: list[list[Inline]] = [
+        [symbol, *(analysis.number(x.number) for x in pair)]
+        for symbol, pair in found.items()
+        if all(isinstance(x.number, sp.Expr) for x in pair)
+    ]
+    return blocks + [Table(["parameter", "sensitivity", "elasticity"], rows)] * bool(rows)
+
+
+def entropy(analysis: Analysis[Any]) -> list[Block]:
+    """H and Φ."""
+    potential = analysis.find(
+        "reproductive_potential", lambda model: model.reproductive_potential()
+    )
+    H = analysis.find("entropy", lambda model: model.entropy())
+    if isinstance(H.result, Problem) and not isinstance(H.formula, sp.Expr):
+        return [Paragraph(H.result.reason)]
+    phi = analysis.letter("Phi")
+    if isinstance(H.formula, sp.Expr) and H.formula != 0:
+        identity = sp.log(analysis.letter("lambda"), evaluate=False) - phi
+        H = H.written_as(identity)
+    return [
+        *analysis.scalar("Reproductive potential, in nats per step", phi, potential),
+        *analysis.scalar("Evolutionary entropy, in nats per step", analysis.letter("H"), H),
+    ]
