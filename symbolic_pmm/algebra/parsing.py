@@ -237,7 +237,7 @@ class _Builder:
         if token in _NOT_NUMBERS:
             raise ModelError(f"{token} marks a missing or infinite value and is not a parameter.")
         if run := _GREEK_RUN.search(token.split("_")[0]):
-            left, right = run[0]
+            left, right = run[0][0], run[0][1]
             raise ModelError(
                 f"{run[0]} can be one name or a product. Write {left}*{right} or {left}_{right}."
             )

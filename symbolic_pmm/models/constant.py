@@ -199,7 +199,7 @@ class MatrixModel(Model):
     def elasticity(
         self, parameter: Parameter | None = None, *, at: Mapping[Parameter, Entry] | None = None
     ) -> sp.ImmutableMatrix | sp.Expr:
-        """The matrix (aᵢⱼ/λ) ∂λ/∂aᵢⱼ, which sums to 1, or for a parameter θ just (θ/λ) ∂λ/∂θ.
+        """The matrix (aᵢⱼ/λ) ∂λ/∂aᵢⱼ, which sums to 1, or for a parameter (θ/λ) ∂λ/∂θ.
 
         `at` is as for `sensitivity`.
 
