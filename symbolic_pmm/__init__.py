@@ -33,6 +33,8 @@ __version__ = "0.1.0"
 # Imported on first use, so that a report does not wait for parts it never needs.
 _LAZY_NAMES = {
     "PeriodicModel": "models.periodic",
+    "ContinuousAgeModel": "models.continuous_age",
+    "renewal_r0": "models.seasonal_reproduction",
     "RandomModel": "models.random",
     "ContinuousRandomModel": "models.continuous_random",
     "Estimate": "algebra.estimate",

@@ -8,12 +8,14 @@ import sympy as sp
 
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import BASE_PRECISION
+from symbolic_pmm.algebra.chains import Chain, seasonal_chain
 from symbolic_pmm.algebra.enclosures import radius_ball
 from symbolic_pmm.algebra.names import unused_name
 from symbolic_pmm.algebra.perron_root import PerronRoot
-from symbolic_pmm.algebra.short_forms import short_form
+from symbolic_pmm.algebra.short_forms import positive_root, short_form
 from symbolic_pmm.algebra.signs import compare, decide, is_never_positive, sign
 from symbolic_pmm.algebra.sparse import Sparse
+from symbolic_pmm.errors import TooLargeError
 
 
 @dataclass(frozen=True)
@@ -22,9 +24,13 @@ class RootStyle:
 
     name: str = "lambda"
     written_out: bool = True
+    seasons: tuple[int, ...] = ()
+    """For a cyclic block matrix, the size of each season: its radius is then written Λ^(1/m)."""
 
 
 LAMBDA = RootStyle()
+
+_LONGEST_RADICAND_BITS = 240
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,8 @@ class Contender:
     radius: sp.Expr
     """The root, or its short form."""
     tied_with: tuple[graph.Block, ...] = ()
+    per_cycle: "tuple[Chain, Contender] | None" = None
+    """For a cyclic block matrix, its chain and the same block in the chain's product."""
 
 
 def spectral_radius(matrix: Sparse, style: RootStyle = LAMBDA) -> sp.Expr:
@@ -72,6 +80,8 @@ def _maximum(values: Sequence[sp.Expr]) -> sp.Expr:
 @lru_cache(maxsize=256)
 def contenders(matrix: Sparse, style: RootStyle = LAMBDA) -> tuple[Contender, ...]:
     """The blocks that may dominate: one for a numeric matrix, and none if its radius is 0."""
+    if len(style.seasons) > 1:
+        return _seasonal_contenders(matrix, style)
     taken = [symbol.name for symbol in matrix.symbols]
     kept: list[Contender] = []
     for block in _without_clear_losers(matrix):
@@ -87,6 +97,36 @@ def contenders(matrix: Sparse, style: RootStyle = LAMBDA) -> tuple[Contender, ..
             numbered = replace(style, name=unused_name(f"{style.name}_{k + 1}", taken))
             kept[k] = replace(_contender(matrix, old.block, numbered), tied_with=old.tied_with)
     return tuple(kept)
+
+
+def _seasonal_contenders(matrix: Sparse, style: RootStyle) -> tuple[Contender, ...]:
+    chain = seasonal_chain(matrix, style.seasons)
+    block_of = {stage: block for block in graph.blocks(matrix) for stage in block}
+    found = []
+    for rival in contenders(chain.product, per_cycle_style(style)):
+        block, *tied = (block_of[chain.classes[0][b[0]]] for b in (rival.block, *rival.tied_with))
+        root = PerronRoot(matrix.submatrix(block), style.name)
+        radius = step_rate(rival, len(chain))
+        found.append(Contender(block, root, radius, tuple(tied), (chain, rival)))
+    return tuple(found)
+
+
+def per_cycle_style(style: RootStyle) -> RootStyle:
+    """The style of Λ, the radius of the one-cycle product."""
+    return RootStyle("Lambda", style.written_out) if len(style.seasons) > 1 else style
+
+
+def step_rate(per_cycle: Contender, period: int) -> sp.Expr:
+    """Λ^(1/m). A long rational Λ keeps its name: SymPy would multiply out its radical."""
+    rate = per_cycle.radius
+    if rate.is_Rational and (rate.p * rate.q).bit_length() * period > _LONGEST_RADICAND_BITS:
+        (top, exact_top), (bottom, exact_bottom) = (
+            sp.integer_nthroot(x, period) for x in (rate.p, rate.q)
+        )
+        if exact_top and exact_bottom:
+            return sp.Rational(top, bottom)
+        rate = per_cycle.root
+    return positive_root(rate, period)
 
 
 def _contender(matrix: Sparse, block: graph.Block, style: RootStyle) -> Contender:
@@ -124,18 +164,21 @@ def _exceeds(large: Sparse, small: Sparse) -> bool:
     return signs - {0} == {1}
 
 
-def compare_with_one(block: Sparse) -> int | None:
-    """The sign of ρ − 1 for an irreducible block, or None if it depends on the parameters."""
+def is_below_one(block: Sparse) -> bool | None:
+    """Whether ρ < 1 for an irreducible block, or None if that depends on the parameters."""
     if not block.symbols:
-        return decide(PerronRoot(block), sp.S.One, "whether a spectral radius is 1")
+        return decide(PerronRoot(block), sp.S.One, "whether a spectral radius is 1") < 0
     for matrix in (block, block.transposed):  # ρ lies between the least and the largest sum.
         signs = {sign(total - 1) for total in matrix.column_sums()}
-        if signs == {0} or signs - {0} in ({1}, {-1}):
-            return max(signs, key=bool)
+        if signs <= {0, 1} or signs <= {0, -1}:
+            return -1 in signs
     constant = block.map(lambda entry: entry if entry.is_number else sp.S.Zero)
     parts = [constant.submatrix(part) for part in graph.cyclic_blocks(constant)]
-    if any(compare_with_one(part) != -1 for part in parts):
-        return 1
+    if not all(map(is_below_one, parts)):
+        return False
     if any(is_never_positive(1 - block[k, k]) for k in range(block.rows)):
-        return 1
-    return 1 if sign(PerronRoot(block).polynomial(sp.S.One)) == -1 else None
+        return False
+    try:
+        return False if is_never_positive(PerronRoot(block).polynomial(sp.S.One)) else None
+    except TooLargeError:
+        return None

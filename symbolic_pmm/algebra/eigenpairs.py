@@ -1,27 +1,33 @@
 """The dominant eigenvectors w and v, and the first-order change of the radius, vᵀ dA w."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 
 import sympy as sp
 
 from symbolic_pmm.algebra import graph
+from symbolic_pmm.algebra.chains import Chain
 from symbolic_pmm.algebra.cycles import block_adjugate
 from symbolic_pmm.algebra.dominance import LAMBDA, Contender, RootStyle, contenders
 from symbolic_pmm.algebra.eigenvector_entry import EigenvectorEntry
 from symbolic_pmm.algebra.elimination import solve
 from symbolic_pmm.algebra.nodes import HeldMatrix
 from symbolic_pmm.algebra.quadratic import reduced_quadratic
-from symbolic_pmm.algebra.sparse import Cell, Sparse, Vector, dot, to_list
+from symbolic_pmm.algebra.sparse import Cell, Sparse, Vector, dot, gathered, non_zero, to_list
 from symbolic_pmm.errors import UndefinedError
 
 _LARGEST_COFACTOR_FORM = 4
 _HAND_SIZED_CHARACTERS = 36
+_MOST_SEASONS_IN_FORMULAS = 52
 
 
 class Eigenpair(ABC):
     """w and v, with Σw = 1 and v·w = 1, on the condition that one block is strictly dominant."""
+
+    is_enclosed = False
+    """Whether the entries are exact numbers known by their digits, instead of formulas."""
 
     def __init__(self, matrix: Sparse, dominant: Contender) -> None:
         self.matrix, self.block, self.rate = matrix, dominant.block, dominant.radius
@@ -37,6 +43,10 @@ class Eigenpair(ABC):
     @abstractmethod
     def change(self, direction: Mapping[Cell, sp.Expr], *, relative: bool = False) -> sp.Expr:
         """Σ vᵢ dᵢⱼ wⱼ, divided by the radius if `relative`."""
+
+    def balanced(self) -> tuple[list[sp.Expr], list[sp.Expr]]:
+        """w and v with v·w = 1, on whichever scale gives the shortest formulas."""
+        return self.right(), self.left()
 
     def sensitivity(self, cell: Cell) -> sp.Expr:
         """vᵢwⱼ."""
@@ -122,6 +132,11 @@ class _PathPair(Eigenpair):
             return self._scaled(self._left, 1 / next(iter(self._left.values())))
         return self._scaled(self._left, sp.Add(*self._right.values()) / self._scalar_product)
 
+    def balanced(self) -> tuple[list[sp.Expr], list[sp.Expr]]:
+        return self._scaled(self._right, sp.S.One), self._scaled(
+            self._left, 1 / self._scalar_product
+        )
+
     def change(self, direction: Mapping[Cell, sp.Expr], *, relative: bool = False) -> sp.Expr:
         terms = [(self._numerator(*cell), weight) for cell, weight in direction.items()]
         if all(numerator is sp.S.Zero for numerator, _ in terms):
@@ -129,7 +144,7 @@ class _PathPair(Eigenpair):
         scale = 1 / self._denominator / (self._z if relative else 1)
         if self.rate.is_number and not self.matrix.symbols and self._z is not self.rate:
             return sp.Add(*(self._finished(x * scale) * weight for x, weight in terms))
-        return self._finished(sp.Add(*(x * weight for x, weight in terms)) * scale)
+        return self._finished(gathered([x * weight for x, weight in terms]) * scale)
 
 
 class _CofactorPair(_PathPair):
@@ -152,6 +167,8 @@ class _CofactorPair(_PathPair):
 
 class _EnclosedPair(Eigenpair):
     """Exact numbers known through enclosures, for a numeric matrix of any size."""
+
+    is_enclosed = True
 
     def __init__(self, matrix: Sparse, dominant: Contender) -> None:
         super().__init__(matrix, dominant)
@@ -182,9 +199,61 @@ class _EnclosedPair(Eigenpair):
         return total / self.rate if relative else total
 
 
+class _SeasonalPair(Eigenpair):
+    """For a cyclic block matrix: the pair of the one-cycle product, carried round the seasons."""
+
+    def __init__(self, matrix: Sparse, dominant: Contender, chain: Chain, inner: Eigenpair) -> None:
+        super().__init__(matrix, dominant)
+        self._chain, self._inner = chain, inner
+
+    def balanced(self) -> tuple[list[sp.Expr], list[sp.Expr]]:
+        chain, m = self._chain, len(self._chain)
+        w, v = map(non_zero, self._inner.balanced())
+        right: Vector = {}
+        left: Vector = {}
+        for d, stages in enumerate(chain.classes):
+            remaining = (m - d) % m
+            for k, x in chain.heads[d].apply(w).items():
+                right[stages[k]] = x / self.rate**d
+            for k, x in chain.tails[m - remaining].transposed.apply(v).items():
+                left[stages[k]] = x / (m * self.rate**remaining)
+        return to_list(right, self.matrix.rows), to_list(left, self.matrix.rows)
+
+    def right(self, *, first_is_one: bool = False) -> list[sp.Expr]:
+        w = self.balanced()[0]
+        return first_as_one(w) if first_is_one else [x / sp.Add(*w) for x in w]
+
+    def left(self, *, first_is_one: bool = False) -> list[sp.Expr]:
+        w, v = self.balanced()
+        return first_as_one(v) if first_is_one else [x * sp.Add(*w) for x in v]
+
+    def change(self, direction: Mapping[Cell, sp.Expr], *, relative: bool = False) -> sp.Expr:
+        """By the product rule for the one-cycle product, and dλ/λ = dΛ/(mΛ)."""
+        chain, terms = self._chain, defaultdict(list)
+        for (i, j), weight in direction.items():
+            (after, row), (before, column) = chain.place[i], chain.place[j]
+            if after != (before + 1) % len(chain):
+                raise ValueError("A cyclic matrix has no flow between these two seasons.")
+            for a, tail in chain.tails[before + 1].by_column[row].items():
+                for b, head in chain.heads[before].by_row[column].items():
+                    terms[a, b].append(tail * weight * head)
+        per_cycle = {cell: sp.Add(*parts) for cell, parts in terms.items()}
+        share = self._inner.change(per_cycle, relative=True) / len(chain)
+        return share if relative else share * self.rate
+
+
+def first_as_one(vector: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """`vector` divided by its first non-zero entry."""
+    first = next(x for x in vector if x is not sp.S.Zero)
+    return [x / first for x in vector]
+
+
 @lru_cache(maxsize=64)
 def formula_pair(matrix: Sparse, dominant: Contender) -> Eigenpair:
     """The eigenvectors as formulas in the root, however long."""
+    if dominant.per_cycle:
+        chain, inner = dominant.per_cycle
+        return _SeasonalPair(matrix, dominant, chain, formula_pair(chain.product, inner))
     rational = matrix.is_rational and dominant.radius.is_Rational
     if 1 < len(dominant.block) == matrix.rows <= _LARGEST_COFACTOR_FORM and not rational:
         return _CofactorPair(matrix, dominant)
@@ -209,7 +278,16 @@ def eigenpair(matrix: Sparse, dominant: Contender) -> Eigenpair:
     return _EnclosedPair(matrix, dominant)
 
 
+def enclosed_pair(matrix: Sparse) -> Eigenpair:
+    """The eigenvectors of a numeric matrix with a positive radius, as exact numbers."""
+    (dominant,) = contenders(matrix, RootStyle(written_out=False))
+    return eigenpair(matrix, dominant) if dominant.tied_with else _EnclosedPair(matrix, dominant)
+
+
 def _has_short_formulas(matrix: Sparse, dominant: Contender) -> bool:
+    if dominant.per_cycle:
+        chain, inner = dominant.per_cycle
+        return len(chain) <= _MOST_SEASONS_IN_FORMULAS and _has_short_formulas(chain.product, inner)
     if not matrix.is_rational:
         return matrix.rows <= _LARGEST_COFACTOR_FORM
     if dominant.radius is not dominant.root:

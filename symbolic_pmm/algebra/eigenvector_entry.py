@@ -8,23 +8,44 @@ import flint
 import sympy as sp
 from sympy.printing.pretty.stringpict import prettyForm
 
+from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import Ball, precisions
 from symbolic_pmm.algebra.decimals import decimal_text
-from symbolic_pmm.algebra.dominance import LAMBDA, contenders
+from symbolic_pmm.algebra.dominance import LAMBDA, RootStyle, contenders
 from symbolic_pmm.algebra.enclosures import eigenvector_balls
 from symbolic_pmm.algebra.latex import latex_decimal
 from symbolic_pmm.algebra.nodes import MatrixFunction
 from symbolic_pmm.algebra.signs import weil_height
+from symbolic_pmm.algebra.sparse import Sparse
 
 _SHOWN_DIGITS = 6
 _SPARE_BITS = 32
+_NAMED = RootStyle(written_out=False)  # No short form is looked for.
 
 
-class EigenvectorEntry(MatrixFunction):
+def dominant_block(matrix: Sparse) -> graph.Block:
+    """The block of a numeric matrix that has its radius."""
+    return contenders(matrix, _NAMED)[0].block
+
+
+class EnclosedNumber(MatrixFunction):
+    """An exact number with no name of its own. It prints as its rounded value after a tilde."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"~{decimal_text(self, _SHOWN_DIGITS)}"
+
+    def _pretty(self, printer: Any) -> Any:
+        return prettyForm(self._sympystr(printer))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        value = r"{\sim}" + latex_decimal(decimal_text(self, _SHOWN_DIGITS))
+        return value if exp is None else rf"\left({value}\right)^{{{exp}}}"
+
+
+class EigenvectorEntry(EnclosedNumber):
     """The exact number wⱼ, vᵢ or vᵢwⱼ of a numeric matrix, with Σw = 1 and v·w = 1.
 
-    The label is "i,j", with i or j left out. It prints as its rounded value after a tilde, and
-    `evalf` gives any number of certified digits.
+    The label is "i,j", with i or j left out. `evalf` gives any number of certified digits.
     """
 
     is_positive = True
@@ -36,7 +57,7 @@ class EigenvectorEntry(MatrixFunction):
     def enclose(self, bits: int) -> Ball:
         # Just under a power of two, the vectors can be had from the radius at that precision.
         bits = next(precisions(bits)) - _SPARE_BITS
-        right, left = eigenvector_balls(self.sparse, contenders(self.sparse)[0].block, bits)
+        right, left = eigenvector_balls(self.sparse, dominant_block(self.sparse), bits)
         i, j = self._indices()
         if i is None or j is None:
             return right[j] if j is not None else left[i or 0]
@@ -54,13 +75,3 @@ class EigenvectorEntry(MatrixFunction):
 
     def weil_height(self, degrees: dict[sp.Expr, int]) -> float:
         return weil_height(self.as_formula(), degrees)
-
-    def _sympystr(self, printer: Any) -> str:
-        return f"~{decimal_text(self, _SHOWN_DIGITS)}"
-
-    def _pretty(self, printer: Any) -> Any:
-        return prettyForm(self._sympystr(printer))
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        value = r"{\sim}" + latex_decimal(decimal_text(self, _SHOWN_DIGITS))
-        return value if exp is None else rf"\left({value}\right)^{{{exp}}}"

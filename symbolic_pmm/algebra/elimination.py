@@ -1,12 +1,14 @@
 """Exact characteristic polynomials and solves, one strongly connected block after another."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import flint
 import sympy as sp
 
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import from_fmpq, to_fmpq
+from symbolic_pmm.algebra.chains import Chain, smallest_first
 from symbolic_pmm.algebra.cycles import block_adjugate
 from symbolic_pmm.algebra.linear import (
     rational_characteristic_polynomial,
@@ -15,7 +17,7 @@ from symbolic_pmm.algebra.linear import (
 )
 from symbolic_pmm.algebra.products import Products
 from symbolic_pmm.algebra.size import formula_size, require_writable, shortened
-from symbolic_pmm.algebra.sparse import Sparse, Vector
+from symbolic_pmm.algebra.sparse import Sparse, Vector, gathered
 from symbolic_pmm.errors import UndefinedError
 
 _SINGULAR = "The linear system has no non-negative solution: the matrix's radius is too large."
@@ -28,6 +30,10 @@ def characteristic_polynomial(matrix: Sparse, z: sp.Expr) -> sp.Expr:
         if block.is_rational:
             coefficients = rational_characteristic_polynomial(block).coeffs()
             factors.append(sp.Add(*(from_fmpq(c) * z**k for k, c in enumerate(coefficients))))
+        elif block.rows > 1 and graph.period(block) > 1:
+            chain = Chain(block, smallest_first(graph.cyclic_classes(block)))
+            factors.append(z ** (block.rows - len(chain) * chain.product.rows))
+            factors.append(block_adjugate(chain.product, z ** len(chain))[0])
         else:
             factors.append(block_adjugate(block, z)[0])
     return sp.Mul(*factors)
@@ -72,6 +78,33 @@ def _solve_rational(
     ]
 
 
+@lru_cache(maxsize=64)
+def _chain_from(block: Sparse, stage: int) -> Chain:
+    classes = graph.cyclic_classes(block)
+    first = next(c for c, stages in enumerate(classes) if stage in stages)
+    return Chain(block, classes[first:] + classes[:first])
+
+
+def _resolvent_columns(block: Sparse, z: sp.Expr, stages: Sequence[int]) -> list[Vector]:
+    """Columns of (zI − A)⁻¹ for an irreducible block; if it is periodic, by way of one cycle."""
+    period = graph.period(block)
+    if period == 1 or len(block.entries) == block.rows:
+        determinant, columns = block_adjugate(block, z, stages)
+        return [{i: x / determinant for i, x in column.items()} for column in columns]
+    columns = []
+    for stage in stages:
+        chain = _chain_from(block, stage)
+        determinant, (first,) = block_adjugate(chain.product, z**period, [chain.place[stage][1]])
+        columns.append(
+            {
+                members[k]: x * z ** (period - 1 - d) / determinant
+                for d, members in enumerate(chain.classes)
+                for k, x in chain.heads[d].apply(first).items()
+            }
+        )
+    return columns
+
+
 class _PathSums:
     """Carries the terms of each entry downstream, so that products stay products."""
 
@@ -110,12 +143,12 @@ class _PathSums:
         inner = self._matrix.submatrix(block)
         if inner.is_rational and self._z.is_Rational:
             units = [{k: sp.S.One} for k in entered]
-            determinant, columns = sp.S.One, _solve_rational(inner, self._z, units)
+            columns = _solve_rational(inner, self._z, units)
         else:
-            determinant, columns = block_adjugate(inner, self._z, entered)
+            columns = _resolvent_columns(inner, self._z, entered)
         for k, stage in enumerate(block):
             terms = [column[k] * amount for column, amount in zip(columns, amounts, strict=True)]
-            self._store(stage, sp.Add(*terms) / determinant)
+            self._store(stage, gathered(terms))
 
     def _store(self, stage: int, value: sp.Expr) -> None:
         require_writable(formula_size(value, self._sizes))

@@ -12,6 +12,7 @@ import flint
 
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, enclose, precisions, to_fmpq
+from symbolic_pmm.algebra.chains import numeric_product, smallest_first
 from symbolic_pmm.algebra.linear import solve_numeric
 from symbolic_pmm.algebra.sparse import Cell, Sparse
 from symbolic_pmm.errors import UndecidedError
@@ -44,12 +45,14 @@ def entry_balls(matrix: Sparse, bits: int) -> Mapping[Cell, Ball]:
 
 @lru_cache(maxsize=256)
 def _perron_pair(block: Sparse, bits: int) -> tuple[Ball, list[Ball]]:
-    """The radius of an irreducible block, and the approximate eigenvector that proves it."""
+    """An irreducible block's radius, and the vector of its one-cycle product that proves it."""
     vector = _perron_pair(block, bits // 2)[1] if bits > BASE_PRECISION else None
+    classes = smallest_first(graph.cyclic_classes(block))
     for precision in precisions(bits):
-        entries = entry_balls(block, precision + _GUARD_BITS)
         with flint.ctx.workprec(precision + _GUARD_BITS):
-            radius, vector = _refine(entries, vector or _guess(block.rows, entries), bits)
+            entries = numeric_product(entry_balls(block, precision + _GUARD_BITS), classes)
+            radius, vector = refined_radius(len(classes[0]), entries, bits, vector)
+            radius = radius.root(len(classes))
         if radius.rel_accuracy_bits() >= bits:
             return radius, vector
     raise UndecidedError(
@@ -80,7 +83,14 @@ def _bounds(entries: Mapping[Cell, Ball], vector: list[Ball]) -> tuple[Ball, Bal
     return min(r.lower() for r in ratios), max(r.upper() for r in ratios)
 
 
-def _refine(entries: Mapping[Cell, Ball], vector: list[Ball], bits: int) -> tuple[Ball, list[Ball]]:
+def refined_radius(
+    size: int, entries: Mapping[Cell, Ball], bits: int, vector: list[Ball] | None
+) -> tuple[Ball, list[Ball]]:
+    """The radius of an irreducible matrix of balls and a vector, starting from an earlier one.
+
+    The radius has `bits` correct bits if the working precision and the entries allow.
+    """
+    vector = vector or _guess(size, entries)
     low, high = _bounds(entries, vector)
     floor, bisect = low, False  # `floor` steers the search and proves nothing.
     nudge = 1 + flint.arb(2) ** -(bits + 8)

@@ -10,7 +10,9 @@ from typing import Any
 
 import flint
 
+from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import to_fmpq
+from symbolic_pmm.algebra.chains import numeric_product, smallest_first
 from symbolic_pmm.algebra.sparse import Cell, Sparse
 
 Number = Any
@@ -105,7 +107,10 @@ def rational_entries(matrix: Sparse) -> dict[Cell, Number]:
 
 def compare_radius(block: Sparse, z: Number) -> int:
     """The sign of ρ − z, exactly, for an irreducible rational matrix and a rational z."""
-    factors = Elimination(block.rows, rational_entries(block), z)
+    if z < 0:
+        return 1
+    size, entries, period = _one_cycle(block)
+    factors = Elimination(size, entries, z**period)
     if factors.is_positive:
         return -1
     # Every proper principal submatrix has a smaller radius, so only the last pivot can tie.
@@ -114,7 +119,19 @@ def compare_radius(block: Sparse, z: Number) -> int:
 
 def rational_characteristic_polynomial(matrix: Sparse) -> Any:
     """det(zI − A) as a `flint.fmpq_poly`."""
-    dense = flint.fmpq_mat(matrix.rows, matrix.cols)
-    for cell, entry in rational_entries(matrix).items():
-        dense[cell] = entry
-    return dense.charpoly()
+    polynomial = flint.fmpq_poly([1])
+    for block in map(matrix.submatrix, graph.blocks(matrix)):
+        size, entries, period = _one_cycle(block)
+        dense = flint.fmpq_mat(size, size)
+        for cell, entry in entries.items():
+            dense[cell] = entry
+        coefficients = [0] * (block.rows + 1)
+        coefficients[block.rows - size * period :: period] = dense.charpoly().coeffs()
+        polynomial *= flint.fmpq_poly(coefficients)
+    return polynomial
+
+
+def _one_cycle(block: Sparse) -> tuple[int, dict[Cell, Number], int]:
+    """The size and entries of a block's product around its cyclic classes, and their number."""
+    classes = smallest_first(graph.cyclic_classes(block)) if block.rows > 1 else [(0,)]
+    return len(classes[0]), numeric_product(rational_entries(block), classes), len(classes)

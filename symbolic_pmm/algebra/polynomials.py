@@ -97,8 +97,19 @@ class Ring:
         for factor, multiplicity in factors:
             if len(factor) > 1 and factor.coefficient(len(factor) - 1) < 0:
                 factor, content = -factor, content * (-1) ** multiplicity  # 1 - s, not s - 1
-            parts.append(self.expression(factor) ** multiplicity)
+            ratio, spelling = self._spelling(factor)
+            content *= ratio**multiplicity
+            parts.append(spelling**multiplicity)
         return sp.Mul(from_fmpq(content), *parts)
+
+    def _spelling(self, factor: Polynomial) -> tuple[Any, sp.Expr]:
+        """c and x with `factor` = c·x, where x is a sum as the input wrote it, if that is short."""
+        for sum_, (top, bottom) in self._fractions.items():
+            if sum_.is_Add and len(sum_.args) < len(top) == len(factor) and bottom.is_one():
+                ratio = factor.leading_coefficient() / top.leading_coefficient()
+                if top * ratio == factor:
+                    return ratio, sum_
+        return 1, self.expression(factor)
 
     def coefficients(self, polynomial: Polynomial, generator: sp.Expr) -> dict[int, Polynomial]:
         """The non-zero coefficients of the powers of one generator."""

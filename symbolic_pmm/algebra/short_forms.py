@@ -13,6 +13,7 @@ import sympy as sp
 from symbolic_pmm import limits
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, from_fmpq
+from symbolic_pmm.algebra.chains import Chain, smallest_first
 from symbolic_pmm.algebra.elimination import characteristic_polynomial
 from symbolic_pmm.algebra.enclosures import radius_ball
 from symbolic_pmm.algebra.linear import compare_radius, rational_characteristic_polynomial
@@ -37,12 +38,9 @@ def short_form(block: Sparse) -> sp.Expr | None:
         return block[0, 0]
     if block.is_rational:
         return _numeric_form(block)
-    classes = graph.cyclic_classes(block)
-    if single := [stages[0] for stages in classes if len(stages) == 1]:
-        flow = {single[0]: sp.S.One}
-        for _ in classes:
-            flow = block.apply(flow)
-        return positive_root(flow[single[0]], len(classes))
+    classes = smallest_first(graph.cyclic_classes(block))
+    if len(classes[0]) == 1:
+        return positive_root(Chain(block, classes).product[0, 0], len(classes))
     if block.rows == 2:
         return _two_by_two(block[0, 0], block[1, 1], block[0, 1] * block[1, 0])
     factor = perron_factor(block) if block.rows <= _LARGEST_FACTORED else None

@@ -33,6 +33,20 @@ class Sparse:
     def identity(cls, size: int) -> Sparse:
         return cls(size, size, {(i, i): sp.S.One for i in range(size)})
 
+    @classmethod
+    def block_diagonal(cls, parts: Iterable[Sparse]) -> Sparse:
+        entries: dict[Cell, sp.Expr] = {}
+        rows = cols = 0
+        for part in parts:
+            entries |= {(rows + i, cols + j): x for (i, j), x in part.entries.items()}
+            rows, cols = rows + part.rows, cols + part.cols
+        return cls(rows, cols, entries)
+
+    @classmethod
+    def from_columns(cls, rows: int, columns: Sequence[Vector]) -> Sparse:
+        entries = {(i, j): x for j, column in enumerate(columns) for i, x in column.items()}
+        return cls(rows, len(columns), entries)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Sparse, (self.rows, self.cols, dict(self.entries))
 
@@ -63,12 +77,7 @@ class Sparse:
         return Sparse(self.rows, self.cols, total)
 
     def __matmul__(self, other: Sparse) -> Sparse:
-        product = {
-            (i, j): entry
-            for j, column in enumerate(other.by_column)
-            for i, entry in self.apply(column).items()
-        }
-        return Sparse(self.rows, other.cols, product)
+        return Sparse.from_columns(self.rows, [self.apply(column) for column in other.by_column])
 
     @cached_property
     def _hash(self) -> int:
@@ -125,14 +134,18 @@ class Sparse:
         """The principal submatrix on `stages`, in their order."""
         if len(stages) == self.rows and all(k == stage for k, stage in enumerate(stages)):
             return self
-        position = {stage: k for k, stage in enumerate(stages)}
+        return self.block(stages, stages)
+
+    def block(self, rows: Sequence[int], columns: Sequence[int]) -> Sparse:
+        """The submatrix on `rows` and `columns`, in their order."""
+        position = {stage: k for k, stage in enumerate(rows)}
         entries = {
-            (position[i], position[j]): entry
-            for j in stages
+            (position[i], k): entry
+            for k, j in enumerate(columns)
             for i, entry in self.by_column[j].items()
             if i in position
         }
-        return Sparse(len(stages), len(stages), entries)
+        return Sparse(len(rows), len(columns), entries)
 
     def map(self, function: Callable[[sp.Expr], sp.Expr]) -> Sparse:
         """`function` applied to each non-zero entry."""
@@ -169,6 +182,10 @@ def column_matrix(entries: Sequence[sp.Expr]) -> sp.ImmutableMatrix:
     return Sparse(len(entries), 1, {(i, 0): x for i, x in enumerate(entries)}).to_sympy()
 
 
+def non_zero(entries: Iterable[sp.Expr]) -> Vector:
+    return {i: x for i, x in enumerate(entries) if x is not sp.S.Zero}
+
+
 def to_list(vector: Mapping[int, sp.Expr], size: int) -> list[sp.Expr]:
     """All entries of a sparse vector, zeros included."""
     return [vector.get(i, sp.S.Zero) for i in range(size)]
@@ -176,3 +193,15 @@ def to_list(vector: Mapping[int, sp.Expr], size: int) -> list[sp.Expr]:
 
 def dot(left: Mapping[int, sp.Expr], right: Mapping[int, sp.Expr]) -> sp.Expr:
     return sp.Add(*(entry * right[i] for i, entry in left.items() if i in right))
+
+
+def gathered(terms: Iterable[sp.Expr]) -> sp.Expr:
+    """The sum of `terms`, with the factors that all of them share taken out."""
+    terms = [term for term in terms if term is not sp.S.Zero]
+    if len(terms) < 2:
+        return sp.Add(*terms)
+    factors = [set(sp.Mul.make_args(term)) for term in terms]
+    shared = {x for x in set.intersection(*factors) if not x.is_Rational}
+    if not shared:
+        return sp.Add(*terms)
+    return sp.Mul(*shared, sp.Add(*(sp.Mul(*(own - shared)) for own in factors)))

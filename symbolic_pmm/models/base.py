@@ -44,6 +44,7 @@ class Model(ABC):
     _default_values: Values = {}  # noqa: RUF012 (never changed in place)
     _claims: tuple[str, ...] = ()
     _source: str | None = None
+    _notation: tuple[tuple[str, str], ...] = ()
     _parameters: tuple[sp.Symbol, ...]
 
     def _set(self, **attributes: Any) -> None:
@@ -93,6 +94,11 @@ class Model(ABC):
     def source(self) -> str | None:
         """Where the model was published."""
         return self._source
+
+    @property
+    def notation(self) -> dict[str, str]:
+        """The user's own LaTeX for parameters and quantities, by name."""
+        return dict(self._notation)
 
     def parameter(self, key: Parameter) -> sp.Symbol:
         """The model's own symbol for a name, or for any symbol of that name."""
@@ -156,6 +162,7 @@ class Model(ABC):
             _default_values=remaining,
             _claims=self._claims,
             _source=self._source,
+            _notation=self._notation,
         )
 
     def with_values(self, values: Mapping[Parameter, Entry]) -> Self:
@@ -178,11 +185,26 @@ class Model(ABC):
             _default_values={s: combined[s] for s in self._parameters if s in combined}
         )
 
-    def with_notes(self, *, claims: Iterable[str] | None = None, source: str | None = None) -> Self:
-        """The same model, with claims to be verified or the source to be cited."""
+    def with_notes(
+        self,
+        *,
+        claims: Iterable[str] | None = None,
+        source: str | None = None,
+        notation: Mapping[str, str] | None = None,
+    ) -> Self:
+        r"""The same model, with claims to verify, a source to cite, or LaTeX for its symbols.
+
+        >>> import symbolic_pmm as pmm
+        >>> pmm.MatrixModel([["s"]]).with_notes(notation={"s": r"\sigma_{0}"}).notation
+        {'s': '\\sigma_{0}'}
+        """
+        if not isinstance(notation, Mapping | None):
+            raise ModelError("Give notation as a dict from a name to its LaTeX.")
+        own = {name: checked_notation(name, x) for name, x in (notation or {}).items()}
         return self._with(
             _claims=self._claims if claims is None else tuple(claims),
             _source=source or self._source,
+            _notation=tuple((self.notation | own).items()),
         )
 
     def with_named_roots(self) -> Self:

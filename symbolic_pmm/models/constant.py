@@ -1,20 +1,16 @@
 """The constant-environment model x(t + 1) = A x(t)."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable
 from itertools import repeat
 from typing import Literal, Self
 
 import sympy as sp
 
 from symbolic_pmm.algebra import graph
-from symbolic_pmm.algebra.dominance import RootStyle, spectral_radius
-from symbolic_pmm.algebra.elimination import characteristic_polynomial
-from symbolic_pmm.algebra.entries import Entry, EntryReader, MatrixLike, replaced, substituted
+from symbolic_pmm.algebra.entries import Entry, EntryReader, MatrixLike, substituted
 from symbolic_pmm.algebra.sparse import Sparse, column_matrix, symbols_of
-from symbolic_pmm.errors import ModelError, UndefinedError, warn
+from symbolic_pmm.errors import ModelError
 from symbolic_pmm.models.base import (
-    Model,
-    Parameter,
     Values,
     chosen,
     numbered,
@@ -22,26 +18,18 @@ from symbolic_pmm.models.base import (
     read_name,
     warn_of_excess_survival,
 )
+from symbolic_pmm.models.deterministic import DeterministicModel, require_one_form
 from symbolic_pmm.theory import (
     damping,
     eigenvectors,
-    entropy,
-    generation_time,
     projection,
     reproduction,
     sensitivity,
     structure,
 )
-from symbolic_pmm.theory.threshold import Threshold, check_threshold
-
-GENERATION_TIMES = {
-    "r0": generation_time.from_r0,
-    "parent_age": generation_time.parent_age,
-    "cohort": generation_time.cohort,
-}
 
 
-class MatrixModel(Model):
+class MatrixModel(DeterministicModel):
     """x(t + 1) = A x(t), given as A, or as births F and transitions T with A = F + T.
 
     `A[i, j]` is the flow from stage j to stage i. Parameters are positive, and an entry that is not
@@ -57,8 +45,6 @@ class MatrixModel(Model):
 
     kind = "constant"
     stages: tuple[str, ...]
-    _A: Sparse
-    _parts: tuple[Sparse, Sparse] | None
 
     def __init__(
         self,
@@ -69,12 +55,7 @@ class MatrixModel(Model):
         stages: Iterable[str] | None = None,
         name: str | None = None,
     ) -> None:
-        if (F is None) != (T is None) or (A is None) == (F is None):
-            given = " and ".join(k for k, x in zip("AFT", (A, F, T), strict=True) if x is not None)
-            raise ModelError(
-                "Give either the projection matrix A, or both the births F and the transitions T; "
-                f"this has {given or 'none of them'}."
-            )
+        require_one_form(A, F, T)
         reader, parts = EntryReader(A, F, T), None
         if A is None:
             parts = reader.matrix(F, "F"), reader.matrix(T, "T")
@@ -106,27 +87,9 @@ class MatrixModel(Model):
         parameters = f", parameters {', '.join(self.symbols)}" if self._parameters else ""
         return f"<{type(self).__name__}{name}: {self._A.rows} stages{parameters}>"
 
-    def _split(self, quantity: str) -> tuple[Sparse, Sparse]:
-        if self._parts is None:
-            raise UndefinedError(
-                f"{quantity} needs to know which entries are births, and A alone does not say. "
-                "Give the model as F and T."
-            )
-        return self._parts
-
-    def _population(self, initial: Iterable[Entry]) -> Sequence[sp.Expr]:
-        vector = EntryReader(self._parameters, initial).vector(initial, "The initial population")
-        if len(vector) != self._A.rows:
-            raise ModelError(
-                f"The initial population has {len(vector)} entries, but the model has "
-                f"{self._A.rows} stages."
-            )
-        return vector
-
-    @property
-    def has_split(self) -> bool:
-        """Whether the model knows F and T."""
-        return self._parts is not None
+    def _entry_responses(self, A: Sparse, *, relative: bool) -> sp.ImmutableMatrix:
+        compute = sensitivity.elasticity_matrix if relative else sensitivity.sensitivity_matrix
+        return compute(A, self._style).to_sympy()
 
     @property
     def A(self) -> sp.ImmutableMatrix:
@@ -142,26 +105,6 @@ class MatrixModel(Model):
     def T(self) -> sp.ImmutableMatrix:
         """The transitions of living individuals."""
         return self._split("T")[1].to_sympy()
-
-    def characteristic_polynomial(self, var: Parameter | None = None) -> sp.Expr:
-        """det(zI − A), with its products unexpanded. `var` replaces z.
-
-        >>> MatrixModel([["q", "f"], ["s", "p"]]).characteristic_polynomial()
-        -f*s + (-p + z)*(-q + z)
-        """
-        return characteristic_polynomial(self._A, self._variable(var))
-
-    def growth_rate(self) -> sp.Expr:
-        """λ = ρ(A) per time step: rational, quadratic or a pure root if it is, else a `PerronRoot`.
-
-        Where the parameters decide which block of a reducible matrix leads, it is their `Max`.
-
-        >>> MatrixModel([[0, "f"], ["s", 0]]).growth_rate()
-        sqrt(f)*sqrt(s)
-        >>> MatrixModel([[0, 2, 4], [0.5, 0, 0], [0, 0.5, 0]]).growth_rate().evalf(20)
-        1.3247179572447460260
-        """
-        return spectral_radius(self._A, self._style)
 
     def stable_distribution(self, *, first_is_one: bool = False) -> sp.ImmutableMatrix:
         """The column w with Aw = λw and Σw = 1, or with its first non-zero entry 1.
@@ -183,73 +126,6 @@ class MatrixModel(Model):
         v = eigenvectors.reproductive_value(self._A, self._style, first_is_one=first_is_one)
         return column_matrix(v)
 
-    def sensitivity(
-        self, parameter: Parameter | None = None, *, at: Mapping[Parameter, Entry] | None = None
-    ) -> sp.ImmutableMatrix | sp.Expr:
-        """The matrix ∂λ/∂aᵢⱼ = vᵢwⱼ, or for a parameter θ the scalar ∂λ/∂θ = Σ vᵢwⱼ ∂aᵢⱼ/∂θ.
-
-        `at` gives the result at some values of the parameters without deriving its formula.
-
-        >>> model = MatrixModel([["s(1-g)", "f"], ["s g", "p"]])
-        >>> model.sensitivity("s", at={"s": 0.5, "g": 0.5, "p": 0.5, "f": 1.5})
-        4/5
-        """
-        return self._response(parameter, at, relative=False)
-
-    def elasticity(
-        self, parameter: Parameter | None = None, *, at: Mapping[Parameter, Entry] | None = None
-    ) -> sp.ImmutableMatrix | sp.Expr:
-        """The matrix (aᵢⱼ/λ) ∂λ/∂aᵢⱼ, which sums to 1, or for a parameter (θ/λ) ∂λ/∂θ.
-
-        `at` is as for `sensitivity`.
-
-        >>> MatrixModel([[0, "f"], ["s", 0]]).elasticity("f")
-        1/2
-        """
-        return self._response(parameter, at, relative=True)
-
-    def _response(
-        self, parameter: Parameter | None, at: Mapping[Parameter, Entry] | None, relative: bool
-    ) -> sp.ImmutableMatrix | sp.Expr:
-        values = {} if at is None else self._read_values(at)
-        A = substituted(self._A, values, "A") if values else self._A
-        if parameter is None:
-            compute = sensitivity.elasticity_matrix if relative else sensitivity.sensitivity_matrix
-            return compute(A, self._style).to_sympy()
-        symbol = self.parameter(parameter)
-        slopes = sensitivity.parameter_direction(self._A, symbol, relative=relative)
-        direction = {cell: replaced(slope, values) for cell, slope in slopes.items()}
-        if any(slope.has(sp.zoo, sp.nan) for slope in direction.values()):
-            raise UndefinedError(f"An entry has no derivative in {symbol} at these values.")
-        return sensitivity.first_order_change(A, direction, self._style, relative=relative)
-
-    def r0(self) -> sp.Expr:
-        """R0 = ρ(F(I − T)⁻¹), the factor of growth per generation.
-
-        It is ∞, with a warning, where individuals that breed never die out. A formula holds under
-        `r0_conditions()`.
-
-        >>> MatrixModel(F=[[0, "beta S/N"], [0, 0]], T=[["1-E", 0], ["E", "1-gamma"]]).r0()
-        S*beta/(N*gamma)
-        """
-        F, T = self._split("R0")
-        style = RootStyle(reproduction.R0.name, self._style.written_out)
-        r0 = reproduction.net_reproductive_number(F, T, style)
-        if r0 is sp.oo:
-            warn(
-                "R0 is infinite: the spectral radius of T is at least 1 among stages that lead to "
-                "births, so a cohort never dies out. Check the survival rates."
-            )
-        return r0
-
-    def r0_conditions(self) -> list[sp.Basic]:
-        """What the formula for R0 assumes of the parameters, namely ρ(T) < 1. Otherwise R0 = ∞.
-
-        >>> MatrixModel(F=[["f"]], T=[["p"]]).r0_conditions()
-        [p < 1]
-        """
-        return reproduction.mortality_conditions(*self._split("R0"))
-
     def next_generation_matrix(self) -> sp.ImmutableMatrix:
         """F(I − T)⁻¹: entry (i, j) counts the future offspring in stage i of one now in stage j.
 
@@ -259,34 +135,6 @@ class MatrixModel(Model):
         return reproduction.next_generation_matrix(
             *self._split("The next-generation matrix")
         ).to_sympy()
-
-    def threshold(self, digits: int = 50) -> Threshold:
-        """Check 1 < λ ≤ R0, or λ = R0 = 1, or R0 ≤ λ < 1, with intervals of `digits` digits.
-
-        Equality is decided exactly. The theorem assumes ρ(T) < 1; where that fails there is a
-        warning, and `.hypothesis_holds` is False.
-
-        >>> print(MatrixModel(F=[[0, 10], [0, 0]], T=[[0, 0], [0.1, 0]]).threshold())
-        The population is stationary: λ = R0 = 1.
-        """
-        F, T = self._split("The threshold check")
-        self._require_numbers("The threshold check")
-        immortal = reproduction.immortal_stages(T)
-        if immortal:
-            warn(
-                f"The hypothesis ρ(T) < 1 fails: individuals in {reproduction.stage_list(immortal)} "
-                "never die out, so R0 need not be a threshold. The regime is that of λ."
-            )
-        r0 = reproduction.net_reproductive_number(F, T, reproduction.R0)
-        return check_threshold(spectral_radius(self._A), r0, mortal=not immortal, digits=digits)
-
-    def is_irreducible(self) -> bool:
-        """Whether every stage leads to every stage.
-
-        >>> MatrixModel([[1, 0], [1, 1]]).is_irreducible()
-        False
-        """
-        return graph.is_irreducible(self._A)
 
     def is_primitive(self) -> bool:
         """Whether some power of A is positive: A is irreducible, with imprimitivity index 1.
@@ -358,37 +206,6 @@ class MatrixModel(Model):
         (1,)
         """
         return structure.post_reproductive_stages(*self._split("Finding post-reproductive stages"))
-
-    def entropy(self) -> sp.Expr:
-        """Demetrius's H = −Σ ωⱼPⱼᵢ log Pⱼᵢ in nats per step, with ω = vw, Pⱼᵢ = vᵢaᵢⱼ/(λvⱼ).
-
-        >>> MatrixModel([[1, 1], [1, 1]]).entropy()
-        log(2)
-        """
-        return entropy.entropy(self._A, self._style)
-
-    def reproductive_potential(self) -> sp.Expr:
-        """Φ = Σ eᵢⱼ log aᵢⱼ over the elasticities, in nats per step, so that log λ = H + Φ.
-
-        >>> MatrixModel([[0, "f"], ["s", 0]]).reproductive_potential()
-        log(f*s)/2
-        """
-        return entropy.reproductive_potential(self._A, self._style)
-
-    def generation_time(self, kind: Literal["r0", "parent_age", "cohort"]) -> sp.Expr:
-        """The generation time in steps, by one of three definitions.
-
-        - "r0": log R0/log λ. At λ = 1 it is its limit, "parent_age"; a formula is 0/0 there, so
-          substitute in the model instead.
-        - "parent_age": λ(v·w)/(vᵀFw), the mean age of parents in the stable population.
-        - "cohort": the mean age of parents in a cohort, the first age being 1. With several birth
-          types the cohort is Fw, and all offspring count alike.
-
-        >>> MatrixModel(F=[[1, 2], [0, 0]], T=[[0, 0], [0.5, 0]]).generation_time("cohort")
-        3/2
-        """
-        compute = chosen(GENERATION_TIMES, kind, "kind")
-        return compute(*self._split("The generation time"), self._style)
 
     def damping_ratio(self) -> sp.Expr:
         """λ over the largest modulus among the other eigenvalues: 1 if A is imprimitive.

@@ -7,7 +7,8 @@ from symbolic_pmm.algebra.dominance import LAMBDA, RootStyle, contenders, spectr
 from symbolic_pmm.algebra.eigenpairs import Eigenpair, for_dominant_block
 from symbolic_pmm.algebra.elimination import solve
 from symbolic_pmm.algebra.signs import compare
-from symbolic_pmm.algebra.sparse import Sparse, Vector, dot
+from symbolic_pmm.algebra.size import shortened
+from symbolic_pmm.algebra.sparse import Sparse, Vector, dot, non_zero
 from symbolic_pmm.errors import UndefinedError
 from symbolic_pmm.theory.reproduction import (
     immortal_stages,
@@ -37,9 +38,9 @@ def from_r0(F: Sparse, T: Sparse, style: RootStyle = LAMBDA) -> sp.Expr:
 def parent_age(F: Sparse, T: Sparse, style: RootStyle = LAMBDA) -> sp.Expr:
     """λ(v·w)/(vᵀFw): the mean time between births along a lineage of the stable population."""
     A = F + T
-    for rival in contenders(A):
+    for rival in contenders(A, style):
         if not F.submatrix(rival.block).entries:
-            where = "where" if len(contenders(A)) > 1 else "because"
+            where = "where" if len(contenders(A, style)) > 1 else "because"
             raise UndefinedError(
                 f"There is no mean age of parents {where} λ is set by survival alone, in "
                 f"{stage_list(rival.block)}."
@@ -58,7 +59,7 @@ def cohort(F: Sparse, T: Sparse, style: RootStyle = LAMBDA) -> sp.Expr:
         return _mean_age(F, T, dict.fromkeys(types, sp.S.One))
 
     def of_stable_newborns(pair: Eigenpair) -> list[sp.Expr]:
-        w = {j: x for j, x in enumerate(pair.right(first_is_one=True)) if x is not sp.S.Zero}
+        w = non_zero(pair.balanced()[0])
         return [_mean_age(F, T, F.apply(w))]
 
     return for_dominant_block(F + T, of_stable_newborns, style)[0]
@@ -88,7 +89,7 @@ def _age_weighted(T: Sparse, time: Vector, newborns: Vector) -> Vector:
         sum(j != i for j in T.by_row[i]) == (i not in newborns) for i in time
     )
     if not is_chain:
-        return solve(T, sp.S.One, time)
+        return {i: shortened(x) for i, x in solve(T, sp.S.One, time).items()}
     age: Vector = {}
     for i in graph.distances(T, newborns):
         age[i] = sp.Add(1 / (1 - T[i, i]), *(age[j] for j in T.by_row[i] if j != i))

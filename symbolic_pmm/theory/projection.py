@@ -11,7 +11,7 @@ from symbolic_pmm.algebra.eigenpairs import Eigenpair, for_dominant_block
 from symbolic_pmm.algebra.elimination import solve
 from symbolic_pmm.algebra.polynomials import Ring
 from symbolic_pmm.algebra.size import formula_size
-from symbolic_pmm.algebra.sparse import Sparse, Vector, dot, to_list
+from symbolic_pmm.algebra.sparse import Sparse, Vector, dot, non_zero, to_list
 from symbolic_pmm.errors import ModelError, TooLargeError
 from symbolic_pmm.theory.structure import imprimitivity_index
 
@@ -30,7 +30,7 @@ def require_steps(steps: object) -> int:
 
 def trajectory(matrices: Iterable[Sparse], initial: Sequence[sp.Expr]) -> list[list[sp.Expr]]:
     """The initial vector, and what it becomes under each matrix in turn."""
-    states, state = [list(initial)], _non_zero(initial)
+    states, state = [list(initial)], non_zero(initial)
     sizes: dict[sp.Basic, int] = {}
     bits = parts = 0
     for matrix in matrices:
@@ -57,16 +57,12 @@ def _collected(x: sp.Expr) -> sp.Expr:
     return ring.expression(top) / ring.factored(bottom)
 
 
-def _non_zero(entries: Sequence[sp.Expr]) -> Vector:
-    return {i: x for i, x in enumerate(entries) if x is not sp.S.Zero}
-
-
 def asymptotic_coefficient(
     A: Sparse, initial: Sequence[sp.Expr], style: RootStyle = LAMBDA
 ) -> sp.Expr:
     """v·x(0), the component of the initial population on w."""
-    start = _non_zero(initial)
-    return for_dominant_block(A, lambda pair: [dot(start, _non_zero(pair.left()))], style)[0]
+    start = non_zero(initial)
+    return for_dominant_block(A, lambda pair: [dot(start, non_zero(pair.left()))], style)[0]
 
 
 def population_waves(
@@ -74,7 +70,7 @@ def population_waves(
 ) -> list[list[sp.Expr]]:
     """The limits of x(t)/λᵗ along t = k, k + η, k + 2η, …, for k = 0, …, η − 1."""
     period, n = imprimitivity_index(A), A.rows
-    flat = for_dominant_block(A, lambda pair: _waves(pair, _non_zero(initial), period), style)
+    flat = for_dominant_block(A, lambda pair: _waves(pair, non_zero(initial), period), style)
     return [flat[k * n : (k + 1) * n] for k in range(period)]
 
 
@@ -97,7 +93,7 @@ def _by_phase(
     A: Sparse, vector: list[sp.Expr], phases: dict[int, int], rate: sp.Expr, period: int, shift: int
 ) -> list[Vector]:
     if period == 1:
-        return [_non_zero(vector)]
+        return [non_zero(vector)]
     n = A.rows
     # Stages outside the dominant block can be entered in any phase, so each gets a copy per phase.
     copies = {

@@ -6,13 +6,17 @@ from functools import lru_cache
 import sympy as sp
 
 from symbolic_pmm.algebra import graph
-from symbolic_pmm.algebra.dominance import RootStyle, compare_with_one, spectral_radius
+from symbolic_pmm.algebra.chains import Chain, smallest_first
+from symbolic_pmm.algebra.dominance import RootStyle, is_below_one, largest, spectral_radius
 from symbolic_pmm.algebra.elimination import solve_many
+from symbolic_pmm.algebra.generation_root import generation_root
 from symbolic_pmm.algebra.names import unused_name
-from symbolic_pmm.algebra.sparse import Cell, Sparse, dot
+from symbolic_pmm.algebra.sparse import Sparse, dot
 from symbolic_pmm.errors import UndefinedError
 
 R0 = RootStyle("R_0")
+
+_LARGEST_NUMERIC_KERNEL = 16
 
 
 def immortal_stages(T: Sparse, among: Iterable[int] | None = None) -> list[int]:
@@ -25,7 +29,7 @@ def immortal_stages(T: Sparse, among: Iterable[int] | None = None) -> list[int]:
     return [
         stage
         for block in blocks
-        if graph.has_cycle(T, block) and compare_with_one(T.submatrix(block)) in (0, 1)
+        if graph.has_cycle(T, block) and is_below_one(T.submatrix(block)) is False
         for stage in block
     ]
 
@@ -34,7 +38,9 @@ def mortality_conditions(F: Sparse, T: Sparse) -> list[sp.Basic]:
     """The inequalities on the parameters under which the formula for R0 holds."""
     stages = [stage for block in breeding_blocks(F, T) for stage in block]
     parts = [T.submatrix(b) for b in graph.components(T, stages) if graph.has_cycle(T, b)]
-    radii = [spectral_radius(x, RootStyle("rho")) for x in parts if compare_with_one(x) is None]
+    cycles = [Chain(x, smallest_first(graph.cyclic_classes(x))) for x in parts]
+    assumed = [cycle.product for cycle in cycles if is_below_one(cycle.matrix) is None]
+    radii = [spectral_radius(product, RootStyle("rho")) for product in assumed]
     return [sp.StrictLessThan(radius, 1, evaluate=False) for radius in dict.fromkeys(radii)]
 
 
@@ -49,9 +55,16 @@ def net_reproductive_number(F: Sparse, T: Sparse, style: RootStyle = R0) -> sp.E
     blocks = breeding_blocks(F, T)
     if immortal_stages(T, [stage for block in blocks for stage in block]):
         return sp.oo
-    kernels = [_smallest_kernel(F.submatrix(block), T.submatrix(block)) for block in blocks]
     name = unused_name(style.name, [symbol.name for symbol in (F + T).symbols])
-    return spectral_radius(_block_diagonal(kernels), RootStyle(name, style.written_out))
+    kernels, roots = [], []
+    for births, transitions in ((F.submatrix(b), T.submatrix(b)) for b in blocks):
+        size = min(len({cell[k] for cell in births.entries}) for k in (0, 1))
+        if size > _LARGEST_NUMERIC_KERNEL and not (births.symbols or transitions.symbols):
+            roots.append(generation_root(births, transitions, name))
+        else:
+            kernels.append(_smallest_kernel(births, transitions))
+    radius = spectral_radius(Sparse.block_diagonal(kernels), RootStyle(name, style.written_out))
+    return largest([radius, *roots]) if roots else radius
 
 
 def _smallest_kernel(F: Sparse, T: Sparse) -> Sparse:
@@ -66,15 +79,6 @@ def _smallest_kernel(F: Sparse, T: Sparse) -> Sparse:
     return Sparse(len(types), len(types), entries)
 
 
-def _block_diagonal(parts: Sequence[Sparse]) -> Sparse:
-    entries: dict[Cell, sp.Expr] = {}
-    size = 0
-    for part in parts:
-        entries |= {(size + i, size + j): x for (i, j), x in part.entries.items()}
-        size += part.rows
-    return Sparse(size, size, entries)
-
-
 def next_generation_matrix(F: Sparse, T: Sparse) -> Sparse:
     """F(I + T + T² + …), which needs ρ(T) < 1 only on the stages that lead to a birth."""
     fertile = graph.distances(T.transposed, {j for _, j in F.entries})
@@ -85,7 +89,7 @@ def next_generation_matrix(F: Sparse, T: Sparse) -> Sparse:
             "Check the survival rates."
         )
     rows = solve_many(T.transposed, sp.S.One, F.by_row)
-    return Sparse(F.rows, F.cols, {(i, j): x for i, row in enumerate(rows) for j, x in row.items()})
+    return Sparse.from_columns(F.cols, rows).transposed
 
 
 def stage_list(stages: Sequence[int]) -> str:

@@ -120,17 +120,14 @@ def _data(formula: Any, number: Any, digits: int) -> Any:
     if isinstance(formula, Problem):
         formula = None
     shape = formula if number is None else number
-    if isinstance(shape, list | tuple | sp.MatrixBase):
+    if isinstance(shape, list | tuple | sp.MatrixBase) and not hasattr(shape, "_fields"):
         parts = [_parts(x) if x is not None else None for x in (formula, number)]
         count = len(_parts(shape))
         columns = [x if x is not None and len(x) == count else [None] * count for x in parts]
         return [_data(x, y, digits) for x, y in zip(*columns, strict=True)]
-    if dataclasses.is_dataclass(shape):
+    if names := getattr(shape, "_fields", None) or getattr(shape, "__dataclass_fields__", None):
         return {
-            field.name: _data(
-                getattr(formula, field.name, None), getattr(number, field.name, None), digits
-            )
-            for field in dataclasses.fields(shape)
+            x: _data(getattr(formula, x, None), getattr(number, x, None), digits) for x in names
         }
     return scalar_data(formula, number, digits) if isinstance(shape, sp.Basic) else shape
 

@@ -1,6 +1,7 @@
 """The parts of a report that are the same for every kind of model."""
 
 from collections.abc import Callable
+from operator import methodcaller
 from typing import Any
 
 import mpmath
@@ -8,6 +9,7 @@ import sympy as sp
 
 from symbolic_pmm.algebra.decimals import outward_text
 from symbolic_pmm.algebra.notation import partial
+from symbolic_pmm.algebra.signs import compare
 from symbolic_pmm.writers.analysis import Analysis
 from symbolic_pmm.writers.document import Block, Inline, Paragraph, Table
 from symbolic_pmm.writers.findings import Finding, Problem, attempt, scalar_data
@@ -17,6 +19,11 @@ SectionTable = dict[str, tuple[str, Callable[[Analysis[Any]], list[Block]]]]
 
 _MOST_PARAMETER_FORMULAS = 40
 
+_GENERATION_TIMES = {
+    "r0": ("Time to grow by the factor R0", "T_R"),
+    "parent_age": ("Mean age of parents in the stable population", "T_a"),
+    "cohort": ("Mean age of parents in a cohort", "T_c"),
+}
 _VERDICTS = {
     "growing": "The population grows",
     "stationary": "The population is stationary",
@@ -70,10 +77,15 @@ def threshold_verdict(analysis: Analysis[Any]) -> list[Block]:
     return [Paragraph(verdict)]
 
 
-def verdict_from_growth_rate(order: int) -> Paragraph:
-    """The verdict where there is no R0, from the sign of λ − 1."""
+def verdict(analysis: Analysis[Any], rate: Finding) -> list[Block]:
+    """Whether the population grows: from λ and R0, or else from the growth rate alone."""
+    if blocks := threshold_verdict(analysis):
+        return blocks
+    order = compare(rate.result, sp.S.One) if isinstance(rate.result, sp.Expr) else None
+    if order is None:
+        return []
     regime = ("stationary", "growing", "declining")[order]
-    return Paragraph(f"{_VERDICTS[regime]}: λ {'=><'[order]} 1.")
+    return [Paragraph(f"{_VERDICTS[regime]}: λ {'=><'[order]} 1.")]
 
 
 def _ends(interval: Any, digits: int) -> list[str]:
@@ -101,23 +113,29 @@ def r0_with_conditions(analysis: Analysis[Any]) -> list[Block]:
     return blocks
 
 
-def parameter_responses(analysis: Analysis[Any], quantity: sp.Expr) -> list[Block]:
-    """`sensitivity(θ)` of each parameter as a formula, and at the values with `elasticity(θ)`."""
-    general, values = analysis.general, analysis.values
-    if general is None:
-        return []
+def record_parameter_responses(
+    analysis: Analysis[Any], prefix: str = ""
+) -> dict[sp.Symbol, tuple[Finding, Finding]]:
+    """The model's methods `<prefix>sensitivity` and `<prefix>elasticity`, for each parameter."""
 
     def response(method: str, name: str) -> Finding:
         return analysis.find(
             f"parameter_{method}.{name}",
-            lambda model: getattr(model, method)(name),
-            at_values=lambda: getattr(analysis.model, method)(name, at=values),
+            methodcaller(method, name),
+            at_values=lambda: getattr(analysis.model, method)(name, at=analysis.values),
         )
 
-    found = {
-        symbol: (response("sensitivity", name), response("elasticity", name))
-        for name, symbol in general.symbols.items()
+    return {
+        symbol: (response(f"{prefix}sensitivity", name), response(f"{prefix}elasticity", name))
+        for name, symbol in (analysis.general.symbols if analysis.general else {}).items()
     }
+
+
+def parameter_responses(
+    analysis: Analysis[Any], quantity: sp.Expr, prefix: str = ""
+) -> list[Block]:
+    """The sensitivity to each parameter as a formula, and at the values with the elasticity."""
+    found = record_parameter_responses(analysis, prefix)
     blocks: list[Block] = []
     if len(found) > _MOST_PARAMETER_FORMULAS:
         blocks.append(Paragraph(f"With {len(found)} parameters the formulas are left out."))
@@ -151,10 +169,29 @@ def entropy(analysis: Analysis[Any]) -> list[Block]:
     if isinstance(H.result, Problem) and not isinstance(H.formula, sp.Expr):
         return [Paragraph(H.result.reason)]
     phi = analysis.letter("Phi")
-    if isinstance(H.formula, sp.Expr) and H.formula != 0:
+    if isinstance(H.formula, sp.Expr) and H.formula != 0 and isinstance(potential.formula, sp.Expr):
         identity = sp.log(analysis.letter("lambda"), evaluate=False) - phi
         H = H.written_as(identity)
     return [
         *analysis.scalar("Reproductive potential, in nats per step", phi, potential),
         *analysis.scalar("Evolutionary entropy, in nats per step", analysis.letter("H"), H),
+    ]
+
+
+def generation_times(analysis: Analysis[Any]) -> list[Block]:
+    """The three definitions."""
+    found: dict[str, Finding] = {
+        kind: analysis.find(f"generation_time.{kind}", methodcaller("generation_time", kind))
+        for kind in _GENERATION_TIMES
+    }
+    if not analysis.model.has_split:
+        analysis.records["generation_time"] = found["r0"]
+        return [Paragraph(found["r0"].result.reason)]
+    if isinstance(found["r0"].formula, sp.Expr) and found["r0"].formula.has(sp.log):
+        r0, rate = (sp.log(analysis.letter(name), evaluate=False) for name in ("R_0", "lambda"))
+        found["r0"] = found["r0"].written_as(r0 / rate)
+    return [
+        block
+        for kind, (caption, letter) in _GENERATION_TIMES.items()
+        for block in analysis.scalar(caption, analysis.letter(letter), found[kind])
     ]

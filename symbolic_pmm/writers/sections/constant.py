@@ -7,20 +7,14 @@ from typing import Any
 import sympy as sp
 
 from symbolic_pmm.algebra.notation import named
-from symbolic_pmm.algebra.signs import compare
 from symbolic_pmm.models.constant import MatrixModel
 from symbolic_pmm.models.leslie import Leslie
 from symbolic_pmm.writers.analysis import Analysis
 from symbolic_pmm.writers.document import Block, Paragraph
-from symbolic_pmm.writers.findings import Finding, Problem
+from symbolic_pmm.writers.findings import Problem
 from symbolic_pmm.writers.sections import common
 
 _LARGEST_TABLE = 30
-_GENERATION_TIMES = {
-    "r0": ("Time to grow by the factor R0", "T_R"),
-    "parent_age": ("Mean age of parents in the stable population", "T_a"),
-    "cohort": ("Mean age of parents in a cohort", "T_c"),
-}
 
 
 def _model(analysis: Analysis[MatrixModel]) -> list[Block]:
@@ -50,10 +44,8 @@ def _matrix(
 def _growth(analysis: Analysis[MatrixModel]) -> list[Block]:
     analysis.find("characteristic_polynomial", lambda model: model.characteristic_polynomial())
     rate = analysis.find("growth_rate", MatrixModel.growth_rate, named_roots=False)
-    blocks = common.threshold_verdict(analysis)
-    if not blocks and isinstance(rate.result, sp.Expr):
-        order = compare(rate.result, sp.S.One)
-        blocks = [] if order is None else [common.verdict_from_growth_rate(order)]
+    analysis.find("next_generation_matrix", MatrixModel.next_generation_matrix)
+    blocks = common.verdict(analysis, rate)
     blocks += analysis.scalar("Growth rate per time step", analysis.letter("lambda"), rate)
     blocks += analysis.definitions([analysis.find(None, MatrixModel.growth_rate).formula])
     return blocks + common.r0_with_conditions(analysis)
@@ -154,25 +146,6 @@ def _sensitivity(analysis: Analysis[MatrixModel]) -> list[Block]:
     return blocks + _matrix(analysis, "Elasticity of λ to each entry", elasticity.number)
 
 
-def _generations(analysis: Analysis[MatrixModel]) -> list[Block]:
-    analysis.find("next_generation_matrix", MatrixModel.next_generation_matrix)
-    found: dict[str, Finding] = {
-        kind: analysis.find(f"generation_time.{kind}", methodcaller("generation_time", kind))
-        for kind in _GENERATION_TIMES
-    }
-    if not analysis.model.has_split:
-        analysis.records["generation_time"] = found["r0"]
-        return [Paragraph(found["r0"].result.reason)]
-    if isinstance(found["r0"].formula, sp.Expr) and found["r0"].formula.has(sp.log):
-        r0, rate = (sp.log(analysis.letter(name), evaluate=False) for name in ("R_0", "lambda"))
-        found["r0"] = found["r0"].written_as(r0 / rate)
-    return [
-        block
-        for kind, (caption, letter) in _GENERATION_TIMES.items()
-        for block in analysis.scalar(caption, analysis.letter(letter), found[kind])
-    ]
-
-
 SECTIONS: common.SectionTable = {
     "model": ("Model", _model),
     "growth": ("Growth", _growth),
@@ -180,6 +153,6 @@ SECTIONS: common.SectionTable = {
     "life_table": ("Life table", _life_table),
     "eigenvectors": ("Stable distribution and reproductive value", _eigenvectors),
     "sensitivity": ("Sensitivity and elasticity", _sensitivity),
-    "generation_time": ("Generation time, in time steps", _generations),
+    "generation_time": ("Generation time, in time steps", common.generation_times),
     "entropy": ("Entropy", common.entropy),
 }

@@ -1,0 +1,119 @@
+"""ρ(F(I − T)⁻¹) of numeric matrices, where the next-generation matrix is too large to form.
+
+For F + T irreducible and ρ(T) < 1 it is the one R with ρ(F/R + T) = 1 (Li and Schneider 2002), and
+log ρ is a decreasing convex function of log R. Each trial costs one product around the cycle.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import flint
+import mpmath
+import sympy as sp
+from sympy.printing.pretty.stringpict import prettyForm
+
+from symbolic_pmm.algebra import graph
+from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, precisions, raw_mpf
+from symbolic_pmm.algebra.chains import numeric_product, smallest_first
+from symbolic_pmm.algebra.enclosures import entry_balls, refined_radius
+from symbolic_pmm.algebra.latex import latex_name
+from symbolic_pmm.algebra.nodes import MatrixFunction
+from symbolic_pmm.algebra.perron_root import PerronRoot
+from symbolic_pmm.algebra.sparse import Sparse
+from symbolic_pmm.algebra.text import text_name
+from symbolic_pmm.errors import UndecidedError
+
+_GUARD_BITS = 96
+_SHORT_DENOMINATOR = 10**15
+_MOST_TRIALS = 400
+
+
+class GenerationRoot(MatrixFunction):
+    """The root R of ρ(F/R + T) = 1. Its matrix is diag(F, T), and is numeric."""
+
+    is_positive = True
+
+    def enclose(self, bits: int) -> Ball:
+        return _root_ball(self.sparse, next(precisions(bits)))
+
+    def compare_exactly(self, other: sp.Expr) -> int | None:
+        """The sign of `self − other` for a rational, which is that of ρ(F/other + T) − 1."""
+        if not other.is_Rational or other <= 0:
+            return None
+        ball = self.enclose(BASE_PRECISION)
+        with flint.ctx.workprec(BASE_PRECISION):
+            gap = ball * other.q - other.p
+        if not gap.contains(0):
+            return 1 if gap > 0 else -1
+        F, T = _parts(self.sparse)
+        order: int | None = PerronRoot(F.map(lambda x: x / other) + T).compare_exactly(sp.S.One)
+        return order
+
+    def _sympystr(self, printer: Any) -> str:
+        return text_name(self.name)
+
+    def _pretty(self, printer: Any) -> Any:
+        return prettyForm(text_name(self.name))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return latex_name(self.name) + ("" if exp is None else f"^{{{exp}}}")
+
+
+def generation_root(F: Sparse, T: Sparse, name: str) -> sp.Expr:
+    """The root as a rational if it is a short one, else as a `GenerationRoot`."""
+    root = GenerationRoot(Sparse.block_diagonal([F, T]), name)
+    middle = Fraction(*mpmath.libmp.to_rational(raw_mpf(root.enclose(BASE_PRECISION))))
+    nearest = sp.Rational(middle.limit_denominator(_SHORT_DENOMINATOR))
+    return nearest if root.compare_exactly(nearest) == 0 else root
+
+
+def _parts(stacked: Sparse) -> tuple[Sparse, Sparse]:
+    size = stacked.rows // 2
+    return stacked.submatrix(range(size)), stacked.submatrix(range(size, 2 * size))
+
+
+@lru_cache(maxsize=32)
+def _root_ball(stacked: Sparse, bits: int) -> Ball:
+    F, T = _parts(stacked)
+    classes = smallest_first(graph.cyclic_classes(F + T))
+    for precision in precisions(bits):
+        working = precision + _GUARD_BITS
+        log_radius = _log_radius(entry_balls(F, working), entry_balls(T, working), classes, working)
+        with flint.ctx.workprec(working):
+            radius = flint.arb(2) ** -(bits + 4)
+            middle = _approximate_zero(log_radius, radius / 1024)
+            if log_radius(middle - radius) > 0 > log_radius(middle + radius):
+                return flint.arb(middle, 2 * radius).exp()
+    raise UndecidedError("R0 could not be enclosed: it depends too weakly on the births.")
+
+
+def _log_radius(births: Any, transitions: Any, classes: Any, bits: int) -> Callable[[Ball], Ball]:
+    vector: list[Ball] | None = None
+
+    def at(log_r: Ball) -> Ball:
+        nonlocal vector
+        entries, scale = dict(transitions), (-log_r).exp()
+        for cell, entry in births.items():
+            entries[cell] = entries.get(cell, 0) + entry * scale
+        product = numeric_product(entries, classes)
+        radius, vector = refined_radius(len(classes[0]), product, bits - 40, vector)
+        return radius.log()
+
+    return at
+
+
+def _approximate_zero(decreasing: Callable[[Ball], Ball], tolerance: Ball) -> Ball:
+    """Secant steps from the left of the zero, where convexity makes them rise steadily to it."""
+    x = flint.arb(0)
+    while (y := decreasing(x).mid()) < 0:
+        x = 2 * x - 1
+    previous = x - flint.arb(2) ** -20
+    previous_y = decreasing(previous).mid()
+    for _ in range(_MOST_TRIALS):
+        if not previous_y > y or not abs(x - previous) > tolerance:
+            break
+        x, previous, previous_y = (x + y * (x - previous) / (previous_y - y)).mid(), x, y
+        y = decreasing(x).mid()
+    return x
