@@ -1,0 +1,1 @@
+"""Life history, perturbation and transients: small functions that take a model."""
