@@ -2,7 +2,7 @@
 
 >>> import symbolic_pmm as pmm
 >>> pmm.Leslie([0, "f", "f"], ["s", "s"]).r0()
-f*s**2 + f*s
+f*s*(s + 1)
 """
 
 import importlib

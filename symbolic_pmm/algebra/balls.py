@@ -1,12 +1,13 @@
 """Rigorous enclosures of constant expressions, in Arb's ball arithmetic."""
 
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 import flint
 import mpmath
 import sympy as sp
-from mpmath.libmp import from_man_exp
+from mpmath.libmp import from_man_exp, round_nearest, to_rational
 
 from symbolic_pmm import limits
 from symbolic_pmm.errors import ModelError
@@ -55,11 +56,16 @@ def from_fmpq(number: Any) -> sp.Rational:
     return sp.Rational.from_coprime_ints(int(number.p), int(number.q))
 
 
-def raw_mpf(ball: Ball) -> tuple[int, int, int, int]:
-    """The midpoint of a finite ball in mpmath's internal form, without rounding."""
+def raw_mpf(ball: Ball, bits: int | None = None) -> tuple[int, int, int, int]:
+    """The midpoint of a finite ball in mpmath's internal form, rounded only if `bits` is given."""
     mantissa, exponent = ball.mid().man_exp()
-    raw: tuple[int, int, int, int] = from_man_exp(int(mantissa), int(exponent))
+    raw: tuple[int, int, int, int] = from_man_exp(int(mantissa), int(exponent), bits, round_nearest)
     return raw
+
+
+def nearest_short_fraction(ball: Ball) -> sp.Rational:
+    """The fraction with a denominator of at most 15 digits that is nearest to a ball's midpoint."""
+    return sp.Rational(Fraction(*to_rational(raw_mpf(ball))).limit_denominator(10**15))
 
 
 def to_interval(ball: Ball) -> Any:
@@ -74,7 +80,8 @@ def enclose(
     """A ball around a real expression, computed with `bits` bits, its symbols set to `values`.
 
     The ball is not finite where the expression is undefined or not real, or where this precision
-    cannot tell. A node takes part by having a method `enclose(bits)`.
+    cannot tell. A value may be a ball, outside any node.
+    A node takes part by having a method `enclose(bits)`.
     """
     with flint.ctx.workprec(bits):
         if expression.is_Rational:
@@ -98,7 +105,8 @@ class _Evaluation:
         if x.is_Rational or x.is_Float:
             return flint.arb(to_fmpq(sp.Rational(x)))
         if x.is_Symbol:
-            return self.ball(self._values[x])
+            value = self._values[x]
+            return value if isinstance(value, flint.arb) else self.ball(value)
         if x.is_Add:
             return sum(map(self.ball, x.args), flint.arb(0))
         if x.is_Mul:

@@ -168,6 +168,8 @@ def is_below_one(block: Sparse) -> bool | None:
     """Whether ρ < 1 for an irreducible block, or None if that depends on the parameters."""
     if not block.symbols:
         return decide(PerronRoot(block), sp.S.One, "whether a spectral radius is 1") < 0
+    if block.rows == 1:
+        return None if (order := sign(block[0, 0] - 1)) is None else order < 0
     for matrix in (block, block.transposed):  # ρ lies between the least and the largest sum.
         signs = {sign(total - 1) for total in matrix.column_sums()}
         if signs <= {0, 1} or signs <= {0, -1}:

@@ -14,12 +14,13 @@ from symbolic_pmm.algebra.dominance import LAMBDA, Contender, RootStyle, contend
 from symbolic_pmm.algebra.eigenvector_entry import EigenvectorEntry
 from symbolic_pmm.algebra.elimination import solve
 from symbolic_pmm.algebra.nodes import HeldMatrix
+from symbolic_pmm.algebra.products import Products
 from symbolic_pmm.algebra.quadratic import reduced_quadratic
 from symbolic_pmm.algebra.sparse import Cell, Sparse, Vector, dot, gathered, non_zero, to_list
 from symbolic_pmm.errors import UndefinedError
 
 _LARGEST_COFACTOR_FORM = 4
-_HAND_SIZED_CHARACTERS = 36
+_HAND_SIZED_ENTRIES = 12
 _MOST_SEASONS_IN_FORMULAS = 52
 
 
@@ -101,18 +102,25 @@ class _PathPair(Eigenpair):
                 if any(base not in pivots and base.has(z) for base, _ in powers):
                     return None
                 delay = sp.Add(*(-k / base for base, k in powers if base in pivots))
-                loops.append((arrows[j] * path, delay))
+                loops.append(((arrows[j], path), delay))
+        products = Products([z, *(factor for loop, _ in loops for factor in loop)])
         if pivots == {z}:  # With 1 = (aₕₕ + L)/z this is the familiar Σ iφᵢz⁻ⁱ.
-            terms = [loop * (delay + 1 / z) for loop, delay in loops]
+            terms = [products.of([*loop, delay + 1 / z]) for loop, delay in loops]
             return sp.Add(self.matrix[self._hub, self._hub] / z, *terms)
-        return sp.Add(1, *(loop * delay for loop, delay in loops))
+        return sp.Add(1, *(products.of([*loop, delay]) for loop, delay in loops))
 
     @cached_property
     def _scalar_product(self) -> sp.Expr:
         return self._denominator
 
     def _numerator(self, i: int, j: int) -> sp.Expr:
-        return self._left[i] * self._right[j] if i in self._left and j in self._right else sp.S.Zero
+        if i in self._left and j in self._right:
+            return self._products.of([self._left[i], self._right[j]])
+        return sp.S.Zero
+
+    @cached_property
+    def _products(self) -> Products:
+        return Products([self._z, self._denominator, *self._left.values(), *self._right.values()])
 
     def _finished(self, formula: sp.Expr) -> sp.Expr:
         if self._z is self.rate or formula.is_Rational:
@@ -144,7 +152,8 @@ class _PathPair(Eigenpair):
         scale = 1 / self._denominator / (self._z if relative else 1)
         if self.rate.is_number and not self.matrix.symbols and self._z is not self.rate:
             return sp.Add(*(self._finished(x * scale) * weight for x, weight in terms))
-        return self._finished(gathered([x * weight for x, weight in terms]) * scale)
+        total = gathered(x if weight is sp.S.One else x * weight for x, weight in terms)
+        return self._finished(self._products.of([total, scale]))
 
 
 class _CofactorPair(_PathPair):
@@ -156,13 +165,28 @@ class _CofactorPair(_PathPair):
         polynomial, columns = block_adjugate(matrix, variable, range(matrix.rows))
         at_root = {variable: self._z}
         self._columns = [{i: x.xreplace(at_root) for i, x in c.items()} for c in columns]
-        self._denominator = polynomial.diff(variable).xreplace(at_root)
+        self._denominator = _slope(polynomial, variable).xreplace(at_root)
         self._right = self._columns[self._hub]
         self._left = {j: column[self._hub] for j, column in enumerate(self._columns)}
         self._scalar_product = self._denominator * self._right[self._hub]
 
     def _numerator(self, i: int, j: int) -> sp.Expr:
         return self._columns[i][j]
+
+
+def _slope(polynomial: sp.Expr, z: sp.Symbol) -> sp.Expr:
+    """The derivative of an unexpanded polynomial. `diff` spends its time on assumptions."""
+    if z not in polynomial.free_symbols or polynomial == z:
+        return sp.Integer(int(polynomial == z))
+    parts = polynomial.args
+    if polynomial.is_Pow:
+        return sp.Mul(parts[1], parts[0] ** (parts[1] - 1), _slope(parts[0], z))
+    if polynomial.is_Add:
+        return sp.Add(*(_slope(part, z) for part in parts))
+    slopes = [(k, _slope(part, z)) for k, part in enumerate(parts)]
+    return sp.Add(
+        *(sp.Mul(*parts[:k], x, *parts[k + 1 :]) for k, x in slopes if x is not sp.S.Zero)
+    )
 
 
 class _EnclosedPair(Eigenpair):
@@ -292,8 +316,9 @@ def _has_short_formulas(matrix: Sparse, dominant: Contender) -> bool:
         return matrix.rows <= _LARGEST_COFACTOR_FORM
     if dominant.radius is not dominant.root:
         return bool(dominant.radius.is_Rational) or len(matrix.entries) <= 3 * matrix.rows
-    characters = sum((x.p * x.q).bit_length() // 3 + 2 for x in matrix.entries.values())
-    return bool(characters <= _HAND_SIZED_CHARACTERS)
+    # Simple fractions, as in an exercise. Measured rates make formulas that nobody would read.
+    entries = matrix.entries.values()
+    return len(entries) <= _HAND_SIZED_ENTRIES and all(x.q <= 10 and x.p < 1000 for x in entries)
 
 
 def for_dominant_block(

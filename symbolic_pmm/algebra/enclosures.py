@@ -24,7 +24,11 @@ _STEPS_PER_PRECISION = 60
 
 def radius_ball(matrix: Sparse, bits: int) -> Ball:
     """The spectral radius of a numeric non-negative matrix, to `bits` bits at least."""
-    bits = next(precisions(bits))
+    return _radius_ball(matrix, next(precisions(bits)))
+
+
+@lru_cache(maxsize=256)
+def _radius_ball(matrix: Sparse, bits: int) -> Ball:
     radii = [_perron_pair(matrix.submatrix(b), bits)[0] for b in graph.cyclic_blocks(matrix)]
     with flint.ctx.workprec(bits + _GUARD_BITS):
         return reduce(flint.arb.max, radii) if radii else flint.arb(0)
@@ -98,7 +102,7 @@ def refined_radius(
         if low.union(high).rel_accuracy_bits() >= bits:
             break
         shift = ((floor * high).sqrt() if bisect else high * nudge).mid()
-        solved = solve_numeric(len(vector), entries, shift, [vector])
+        solved = solve_numeric(len(vector), entries, shift, [vector], rigorous=False)
         candidate = [x.mid() for x in solved[0]] if solved else []
         if candidate and all(x > 0 for x in candidate):
             vector, gap = candidate, (high / floor).log()

@@ -171,8 +171,10 @@ def exact(value: object) -> sp.Expr:
     >>> exact(0.1), exact(sp.Symbol("s") * 0.25)
     (1/10, s/4)
     """
+    if type(value) is float and math.isfinite(value):  # The commonest case, so asked first.
+        return sp.Rational.from_coprime_ints(*Decimal(repr(value)).as_integer_ratio())
     if isinstance(value, sp.Expr) and not value.is_Matrix:
-        if value.is_Rational:
+        if value.is_Rational or value.is_Symbol:
             return value
         return value.xreplace({x: _exact_float(x) for x in value.atoms(sp.Float)})
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):

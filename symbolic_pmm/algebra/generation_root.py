@@ -5,17 +5,15 @@ log ρ is a decreasing convex function of log R. Each trial costs one product ar
 """
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 import flint
-import mpmath
 import sympy as sp
 from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic_pmm.algebra import graph
-from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, precisions, raw_mpf
+from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, nearest_short_fraction, precisions
 from symbolic_pmm.algebra.chains import numeric_product, smallest_first
 from symbolic_pmm.algebra.enclosures import entry_balls, refined_radius
 from symbolic_pmm.algebra.latex import latex_name
@@ -26,7 +24,6 @@ from symbolic_pmm.algebra.text import text_name
 from symbolic_pmm.errors import UndecidedError
 
 _GUARD_BITS = 96
-_SHORT_DENOMINATOR = 10**15
 _MOST_TRIALS = 400
 
 
@@ -64,8 +61,7 @@ class GenerationRoot(MatrixFunction):
 def generation_root(F: Sparse, T: Sparse, name: str) -> sp.Expr:
     """The root as a rational if it is a short one, else as a `GenerationRoot`."""
     root = GenerationRoot(Sparse.block_diagonal([F, T]), name)
-    middle = Fraction(*mpmath.libmp.to_rational(raw_mpf(root.enclose(BASE_PRECISION))))
-    nearest = sp.Rational(middle.limit_denominator(_SHORT_DENOMINATOR))
+    nearest = nearest_short_fraction(root.enclose(BASE_PRECISION))
     return nearest if root.compare_exactly(nearest) == 0 else root
 
 

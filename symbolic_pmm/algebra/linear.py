@@ -63,6 +63,10 @@ class Elimination:
                     row[j] = row[j] + share * entry if j in row else share * entry
                     self._columns[j][i] = row[j]
 
+    def forget_radii(self) -> None:
+        """Arb shortens a quotient by a wide ball, and inverse iteration needs all its digits."""
+        self._pivots = [pivot.mid() for pivot in self._pivots]
+
     def solve(self, right_side: Sequence[Number]) -> list[Number]:
         x = list(right_side)
         for k in self._order:
@@ -76,11 +80,21 @@ class Elimination:
 
 
 def solve_numeric(
-    size: int, entries: Mapping[Cell, Number], z: Number, right_sides: Sequence[Sequence[Number]]
+    size: int,
+    entries: Mapping[Cell, Number],
+    z: Number,
+    right_sides: Sequence[Sequence[Number]],
+    *,
+    rigorous: bool = True,
 ) -> list[list[Number]] | None:
-    """x for each b, or None where zI − A is found to be singular or z to be too small."""
+    """x for each b, or None where zI − A is found to be singular or z to be too small.
+
+    Unless `rigorous`, only the midpoints of the balls mean anything.
+    """
     if not _is_dense(size, len(entries)):
         factors = Elimination(size, entries, z)
+        if not rigorous:
+            factors.forget_radii()
         return [factors.solve(b) for b in right_sides] if factors.is_positive else None
     kind = flint.arb_mat if isinstance(z, flint.arb) else flint.fmpq_mat
     shifted = kind(size, size)
@@ -88,7 +102,7 @@ def solve_numeric(
         shifted[cell] = -entry
     for k in range(size):
         shifted[k, k] += z
-    options = {"algorithm": "lu"} if kind is flint.arb_mat else {}
+    options = {} if rigorous else {"algorithm": "approx"}
     try:
         solved = shifted.solve(kind([list(b) for b in right_sides]).transpose(), **options)
     except ZeroDivisionError:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import mpmath
 import sympy as sp
+from sympy.core import evalf as sympy_evalf
 from sympy.core import relational
 from sympy.core.symbol import Str
 
@@ -16,6 +17,19 @@ from symbolic_pmm.algebra.entries import cell_name, exact, located, non_negative
 from symbolic_pmm.algebra.signs import compare
 from symbolic_pmm.algebra.sparse import Cell, Sparse
 from symbolic_pmm.errors import ModelError
+
+
+def _evaluate_inside(node: sp.Expr, prec: int, options: dict[str, Any]) -> Any:
+    if node.free_symbols and "subs" in options and (given := node.subs(options["subs"])) != node:
+        return sympy_evalf.evalf(given, prec, options)
+    value = node._eval_evalf(prec)
+    if value is None:
+        raise NotImplementedError  # SymPy's signal to leave the expression symbolic.
+    return (
+        (value._mpf_, None, prec, None)
+        if value.is_Float
+        else sympy_evalf.evalf(value, prec, options)
+    )
 
 
 class HeldMatrix(sp.Atom):
@@ -58,6 +72,10 @@ class MatrixFunction(sp.Expr):
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         cls.kinds[cls.__name__] = cls
+        # Inside a larger expression SymPy would otherwise reach `_eval_evalf` by a slow detour.
+        if not sympy_evalf.evalf_table:
+            sympy_evalf._create_evalf_table()
+        sympy_evalf.evalf_table[cls] = _evaluate_inside
 
     def __new__(cls, matrix: Sparse | HeldMatrix, label: str | Str, *values: sp.Expr) -> Any:
         label = label if isinstance(label, Str) else Str(label)
@@ -113,7 +131,7 @@ class MatrixFunction(sp.Expr):
         ball = self.enclose(prec + 4)
         if not ball.rel_accuracy_bits() >= prec + 4:
             ball = certified_ball(self, prec + 4)
-        return sp.Float._new(raw_mpf(ball), prec)
+        return sp.Float._new(raw_mpf(ball, prec), prec)
 
     def evalf(self, n: int | None = 15, *arguments: Any, **options: Any) -> sp.Expr:
         """The value to `n` digits, all of them certified."""
@@ -129,7 +147,7 @@ class MatrixFunction(sp.Expr):
     def _pythoncode(self, printer: Any) -> str:
         return repr(float(self)) if self.is_number else self._call_code(printer, "numpy_value")
 
-    _lambdacode = _pythoncode
+    _numpycode = _lambdacode = _pythoncode
 
     def _mpmathcode(self, printer: Any) -> str:
         return self._call_code(printer, "mpmath_value")

@@ -19,7 +19,7 @@ from symbolic_pmm.algebra.latex import latex, latex_name
 from symbolic_pmm.algebra.linear import compare_radius
 from symbolic_pmm.algebra.names import canonical_name
 from symbolic_pmm.algebra.nodes import HeldMatrix, MatrixFunction
-from symbolic_pmm.algebra.short_forms import minimal_polynomial
+from symbolic_pmm.algebra.short_forms import minimal_polynomial, rational_radius
 from symbolic_pmm.algebra.signs import weil_height
 from symbolic_pmm.algebra.sparse import Sparse
 from symbolic_pmm.algebra.text import text_name
@@ -78,6 +78,8 @@ class PerronRoot(MatrixFunction):
         rival = other.sparse if isinstance(other, PerronRoot) else None
         if rival == matrix:
             return 0
+        if other.is_Rational and self.is_number and not matrix.is_rational:
+            return 0 if rational_radius(matrix) == other else None
         if not matrix.is_rational or not (other.is_Rational or (rival and rival.is_rational)):
             return None
         mine, theirs = self.enclose(BASE_PRECISION), enclose(other, BASE_PRECISION)

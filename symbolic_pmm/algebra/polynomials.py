@@ -58,9 +58,9 @@ class Ring:
     def _convert(self, x: sp.Expr) -> tuple[Polynomial, Polynomial]:
         if x.is_Rational:
             return self.context.constant(to_fmpq(x)), self.one
-        if x.is_Pow:
-            top, bottom = self.fraction(x.base)[:: 1 if x.exp > 0 else -1]
-            return self._power(top, abs(x.exp.p)), self._power(bottom, abs(x.exp.p))
+        if power := _as_repeated_factor(x):
+            top, bottom = self.fraction(power[0])[:: 1 if power[1] > 0 else -1]
+            return self._power(top, abs(power[1])), self._power(bottom, abs(power[1]))
         (top, bottom), *others = map(self.fraction, x.args)
         for other_top, other_bottom in others:
             if x.is_Mul:
@@ -121,6 +121,17 @@ class Ring:
         return {degree: self.context.from_dict(part) for degree, part in terms.items()}
 
 
+def _as_repeated_factor(x: sp.Expr) -> tuple[sp.Expr, int] | None:
+    if isinstance(x, sp.exp):  # SymPy folds exp(a)² into exp(2a).
+        times, unit = x.args[0].as_coeff_Mul()
+        return (
+            (sp.exp(unit), times.p)
+            if times.is_Integer and times != 1 and abs(times) < 100
+            else None
+        )
+    return (x.base, x.exp.p) if x.is_Pow and x.exp.is_Integer else None
+
+
 def _generators(expressions: Iterable[sp.Expr]) -> set[sp.Expr]:
     found, seen, stack = set(), set(), list(expressions)
     while stack:
@@ -130,8 +141,8 @@ def _generators(expressions: Iterable[sp.Expr]) -> set[sp.Expr]:
         seen.add(x)
         if x.is_Add or x.is_Mul:
             stack.extend(x.args)
-        elif x.is_Pow and x.exp.is_Integer:
-            stack.append(x.base)
+        elif power := _as_repeated_factor(x):
+            stack.append(power[0])
         else:
             found.add(x)
     return found

@@ -5,6 +5,8 @@ from functools import cmp_to_key
 
 import sympy as sp
 
+from symbolic_pmm.algebra.sparse import as_integer_power
+
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 
 
@@ -21,7 +23,7 @@ class Products:
         bases = {
             base
             for factor in factors
-            for base, _ in map(_as_integer_power, sp.Mul.make_args(factor))
+            for base, _ in map(as_integer_power, sp.Mul.make_args(factor))
             if _never_merges(base)
         }
         self._bases = sorted(bases, key=_SYMPY_ORDER)
@@ -57,16 +59,12 @@ class Products:
 
     def _split(self, factor: sp.Expr) -> tuple[sp.Expr, list[tuple[int, int]]] | None:
         coefficient, parts = factor.as_coeff_mul()
-        powers = [_as_integer_power(part) for part in parts]
+        powers = [as_integer_power(part) for part in parts]
         known = all(base in self._rank for base, _ in powers)
         self._splits[factor] = (
             (coefficient, [(self._rank[base], k) for base, k in powers]) if known else None
         )
         return self._splits[factor]
-
-
-def _as_integer_power(factor: sp.Expr) -> tuple[sp.Expr, int]:
-    return (factor.base, factor.exp.p) if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
 
 
 def _never_merges(base: sp.Expr) -> bool:

@@ -12,7 +12,13 @@ import sympy as sp
 
 from symbolic_pmm import limits
 from symbolic_pmm.algebra import graph
-from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, from_fmpq
+from symbolic_pmm.algebra.balls import (
+    BASE_PRECISION,
+    Ball,
+    enclose,
+    from_fmpq,
+    nearest_short_fraction,
+)
 from symbolic_pmm.algebra.chains import Chain, smallest_first
 from symbolic_pmm.algebra.elimination import characteristic_polynomial
 from symbolic_pmm.algebra.enclosures import radius_ball
@@ -38,6 +44,8 @@ def short_form(block: Sparse) -> sp.Expr | None:
         return block[0, 0]
     if block.is_rational:
         return _numeric_form(block)
+    if not block.symbols and (rational := rational_radius(block)) is not None:
+        return rational
     classes = smallest_first(graph.cyclic_classes(block))
     if len(classes[0]) == 1:
         return positive_root(Chain(block, classes).product[0, 0], len(classes))
@@ -50,6 +58,24 @@ def short_form(block: Sparse) -> sp.Expr | None:
             min(-factor[0], trace, key=formula_size) if is_zero(trace + factor[0]) else -factor[0]
         )
     return None if factor is None else short_root(factor)
+
+
+def rational_radius(matrix: Sparse) -> sp.Rational | None:
+    """The radius of a numeric matrix with irrational entries, if it is proved a short fraction."""
+    ball = radius_ball(matrix, BASE_PRECISION)
+    if not 2**-50 < ball < 2**50:
+        return None
+    candidate, z = nearest_short_fraction(ball), sp.Dummy("z")
+    if not ball.contains(enclose(candidate, 2 * BASE_PRECISION)):
+        return None
+    polynomial = characteristic_polynomial(matrix, z)
+    # Where the slope is not zero the ball holds only one root, so the candidate is the radius.
+    slope = enclose(polynomial.diff(z), BASE_PRECISION, {z: ball})
+    return (
+        candidate
+        if not slope.contains(0) and is_zero(polynomial.xreplace({z: candidate}))
+        else None
+    )
 
 
 def positive_root(radicand: sp.Expr, degree: int) -> sp.Expr:

@@ -101,6 +101,9 @@ def _sample_signs(expression: sp.Expr, count: int) -> set[int]:
 
 
 def _symbolic_sign(expression: sp.Expr) -> int | None:
+    constant, rest = expression.as_coeff_Add()
+    if constant.is_Rational and constant.p < 0 and all(x.is_Symbol for x in sp.Add.make_args(rest)):
+        return None  # The commonest question: is a sum of survival rates above 1?
     seen = _sample_signs(expression, 3)
     if len(seen) == 2:
         return None

@@ -25,6 +25,7 @@ class Sparse:
 
     def __init__(self, rows: int, cols: int, entries: Mapping[Cell, sp.Expr]) -> None:
         self.rows, self.cols = rows, cols
+        self._submatrices: dict[tuple[int, ...], Sparse] = {}
         self.entries: Mapping[Cell, sp.Expr] = MappingProxyType(
             {cell: entries[cell] for cell in sorted(entries) if entries[cell] is not sp.S.Zero}
         )
@@ -81,6 +82,8 @@ class Sparse:
 
     @cached_property
     def _hash(self) -> int:
+        if self.is_rational:  # Plain integers hash several times faster.
+            return hash((self.shape, tuple((cell, x.p, x.q) for cell, x in self.entries.items())))
         return hash((self.shape, tuple(self.entries.items())))
 
     @cached_property
@@ -134,7 +137,11 @@ class Sparse:
         """The principal submatrix on `stages`, in their order."""
         if len(stages) == self.rows and all(k == stage for k, stage in enumerate(stages)):
             return self
-        return self.block(stages, stages)
+        # The same object each time, so that caches keyed by it need not compare its entries.
+        key = tuple(stages)
+        if key not in self._submatrices:
+            self._submatrices[key] = self.block(key, key)
+        return self._submatrices[key]
 
     def block(self, rows: Sequence[int], columns: Sequence[int]) -> Sparse:
         """The submatrix on `rows` and `columns`, in their order."""
@@ -200,8 +207,29 @@ def gathered(terms: Iterable[sp.Expr]) -> sp.Expr:
     terms = [term for term in terms if term is not sp.S.Zero]
     if len(terms) < 2:
         return sp.Add(*terms)
-    factors = [set(sp.Mul.make_args(term)) for term in terms]
-    shared = {x for x in set.intersection(*factors) if not x.is_Rational}
+    powers = [dict(map(as_integer_power, sp.Mul.make_args(term))) for term in terms]
+    if any(len(own) < len(sp.Mul.make_args(x)) for own, x in zip(powers, terms, strict=True)):
+        return sp.Add(*terms)  # An unevaluated product, with a base in it twice.
+    shared = {}
+    for base in set(powers[0]).intersection(*powers[1:]):
+        exponents = [own[base] for own in powers]
+        if not base.is_Rational and min(exponents) * max(exponents) > 0:
+            shared[base] = min(exponents, key=abs)
     if not shared:
         return sp.Add(*terms)
-    return sp.Mul(*shared, sp.Add(*(sp.Mul(*(own - shared)) for own in factors)))
+    rests = []
+    for term, own in zip(terms, powers, strict=True):
+        kept = [
+            x for x, base in zip(sp.Mul.make_args(term), own, strict=True) if base not in shared
+        ]
+        lowered = [base ** (own[base] - k) for base, k in shared.items() if own[base] != k]
+        # What is left of a product is still in SymPy's order, and need not be sorted again.
+        rests.append(
+            sp.Mul(*kept, *lowered) if lowered or len(kept) < 3 else sp.Mul._from_args(kept, True)
+        )
+    return sp.Mul(*(base**k for base, k in shared.items()), sp.Add(*rests))
+
+
+def as_integer_power(factor: sp.Expr) -> tuple[sp.Expr, int]:
+    """A factor as a base and a whole exponent, which may be 1."""
+    return (factor.base, factor.exp.p) if factor.is_Pow and factor.exp.is_Integer else (factor, 1)

@@ -71,8 +71,8 @@ class PeriodicModel(SeasonalReproduction):
     def eigenvectors(self) -> SeasonalEigenvectors:
         """r(t) and ℓ(t) on their common scale: A(t)r(t) = λr(t + 1) and ℓ(t + 1)A(t) = λℓ(t).
 
-        Σr(0) = 1 and ⟨ℓ(t), r(t)⟩ = 1. The formula ∂λ/∂Aᵢⱼ(t) = ℓᵢ(t + 1)rⱼ(t)/m needs these, and is
-        wrong with vectors that are normalised season by season.
+        Σr(0) = 1 and ⟨ℓ(t), r(t)⟩ = 1. The formula ∂λ/∂Aᵢⱼ(t) = ℓᵢ(t + 1)rⱼ(t)/m needs these,
+        and is wrong with vectors that are normalised season by season.
 
         >>> right, left = PeriodicModel([[[8]], [[2]]]).eigenvectors()
         >>> right[1][0], left[1][0]

@@ -8,7 +8,7 @@ from symbolic_pmm.algebra.eigenpairs import Eigenpair, for_dominant_block
 from symbolic_pmm.algebra.elimination import solve
 from symbolic_pmm.algebra.signs import compare
 from symbolic_pmm.algebra.size import shortened
-from symbolic_pmm.algebra.sparse import Sparse, Vector, dot, non_zero
+from symbolic_pmm.algebra.sparse import Sparse, Vector, gathered, non_zero
 from symbolic_pmm.errors import UndefinedError
 from symbolic_pmm.theory.reproduction import (
     immortal_stages,
@@ -80,7 +80,9 @@ def _mean_age(F: Sparse, T: Sparse, newborns: Vector) -> sp.Expr:
     newborns = {i: x for i, x in newborns.items() if i in inside}
     time = solve(T, sp.S.One, newborns)
     fertility = dict(enumerate(F.column_sums()))
-    return dot(fertility, _age_weighted(T, time, newborns)) / dot(fertility, time)
+    weighted = _age_weighted(T, time, newborns)
+    ages, births = (gathered(fertility[i] * x for i, x in v.items()) for v in (weighted, time))
+    return ages / births
 
 
 def _age_weighted(T: Sparse, time: Vector, newborns: Vector) -> Vector:

@@ -11,7 +11,7 @@ from symbolic_pmm.algebra.dominance import RootStyle, is_below_one, largest, spe
 from symbolic_pmm.algebra.elimination import solve_many
 from symbolic_pmm.algebra.generation_root import generation_root
 from symbolic_pmm.algebra.names import unused_name
-from symbolic_pmm.algebra.sparse import Sparse, dot
+from symbolic_pmm.algebra.sparse import Sparse, gathered
 from symbolic_pmm.errors import UndefinedError
 
 R0 = RootStyle("R_0")
@@ -74,7 +74,9 @@ def _smallest_kernel(F: Sparse, T: Sparse) -> Sparse:
         return _smallest_kernel(F.transposed, T.transposed).transposed
     lives = solve_many(T, sp.S.One, [{j: sp.S.One} for j in types])
     entries = {
-        (a, b): dot(F.by_row[i], life) for a, i in enumerate(types) for b, life in enumerate(lives)
+        (a, b): gathered(x * life[j] for j, x in F.by_row[i].items() if j in life)
+        for a, i in enumerate(types)
+        for b, life in enumerate(lives)
     }
     return Sparse(len(types), len(types), entries)
 

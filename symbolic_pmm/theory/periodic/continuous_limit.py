@@ -93,11 +93,13 @@ class Discretised:
 
 
 def roughness(samples: Array) -> Array:
-    """Second differences along and across cohorts: of order δ² where smooth, else the jump."""
-    padded = np.concatenate([samples[:, :1], samples, np.zeros_like(samples[:, :1])], axis=1)
-    along = np.diff(padded, 2, axis=1)
-    across = np.roll(samples, 1, axis=0) - 2 * samples + np.roll(samples, -1, axis=0)
-    return np.asarray(np.maximum(np.abs(along), np.abs(across)))
+    """Fourth differences along and across cohorts: tiny where smooth, and twice any jump."""
+    padded = np.pad(
+        np.pad(samples, ((0, 0), (2, 0)), "reflect", reflect_type="odd"), ((0, 0), (0, 2))
+    )
+    along = np.diff(padded, 4, axis=1)
+    across = np.diff(np.pad(samples, ((2, 2), (0, 0)), "wrap"), 4, axis=0)
+    return np.asarray(np.maximum(np.abs(along), np.abs(across)) / 4)
 
 
 def _perron(matrix: Array) -> tuple[float, Array, Array]:
