@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import sympy
 from sympy.core.cache import clear_cache
 
 CAP_SECONDS = 60.0
@@ -84,6 +85,7 @@ def _work(contestant: Contestant, memory: bool, sender: Any) -> None:
     os.setpgrp()
     warnings.simplefilter("ignore")
     arguments = [contestant.prepare()] if contestant.prepare else []
+    sympy.Symbol("x") + 1  # SymPy finishes importing itself at its first sum.
     clear_cache()
     if memory:
         tracemalloc.start()
