@@ -117,7 +117,6 @@ def run_case(case: Case) -> bool:
             note = f"{theirs.seconds:.3g} s, ratio {ratios[-1]:,.2f}, {verdict}"
         print(f"  {peer.name:44} {note}", flush=True)
     if case.target is not None and ratios:
-        print(
-            f"  target ratio {case.target:,.4g}: {'met' if min(ratios) >= case.target else 'MISSED'}"
-        )
+        verdict = "met" if min(ratios) >= case.target else "MISSED"
+        print(f"  target ratio {case.target:,.4g}: {verdict}")
     return all_agree

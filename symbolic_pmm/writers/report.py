@@ -9,6 +9,7 @@ from typing import Any
 from symbolic_pmm.algebra.names import suggestion
 from symbolic_pmm.errors import ModelError
 from symbolic_pmm.models.base import Model
+from symbolic_pmm.models.deterministic import DeterministicModel
 from symbolic_pmm.writers.analysis import Analysis
 from symbolic_pmm.writers.document import Document, Section
 from symbolic_pmm.writers.findings import Finding
@@ -59,11 +60,12 @@ def report(
     """
     if not isinstance(model, Model):
         raise ModelError(f"report takes a model, not {model!r}. Read a file with load() first.")
-    usual, extra = _section_tables(model)
-    table = usual | extra
+    table = _sections(model.kind).SECTIONS
     names = list(
-        usual if sections is None else [sections] if isinstance(sections, str) else sections
+        table if sections is None else [sections] if isinstance(sections, str) else sections
     )
+    if not set(names) <= set(table):
+        table = table | _optional_sections(model)
     for name in names:
         if name not in table and name != "all":
             advice = suggestion(str(name), [*table, "all"], "sections")
@@ -77,8 +79,13 @@ def report(
     return Report(model.name or "Matrix population model", written, analysis.records)
 
 
-def _section_tables(model: Model) -> tuple[SectionTable, SectionTable]:
-    """The sections written by default, and those written only on request."""
-    # Importing by kind keeps the other kinds' libraries out of the start-up time.
-    module = importlib.import_module(f"symbolic_pmm.writers.sections.{model.kind}")
-    return module.SECTIONS, getattr(module, "OPTIONAL_SECTIONS", {})
+def _sections(name: str) -> Any:
+    # Importing on demand keeps the libraries of other sections out of the start-up time.
+    return importlib.import_module(f"symbolic_pmm.writers.sections.{name}")
+
+
+def _optional_sections(model: Model) -> SectionTable:
+    """The sections that are written only on request."""
+    if isinstance(model, DeterministicModel):
+        return dict(_sections("analyses").SECTIONS)
+    return dict(getattr(_sections(model.kind), "OPTIONAL_SECTIONS", {}))
