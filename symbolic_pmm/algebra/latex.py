@@ -11,6 +11,7 @@ from sympy.printing.latex import LatexPrinter
 from symbolic_pmm.algebra.entries import exact
 from symbolic_pmm.algebra.layout import Layout
 from symbolic_pmm.algebra.names import GREEK, canonical_name, split_name
+from symbolic_pmm.algebra.own_latex import checked_notation as checked_notation
 
 _TEXT_ESCAPES = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",

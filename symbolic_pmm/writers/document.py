@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -67,6 +67,8 @@ class Document:
 
     title: str
     sections: Sequence[Section]
+    notation: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    """The user's own LaTeX for parameters and quantities, by name."""
 
     def text(self) -> str:
         """For a terminal of 100 columns."""
