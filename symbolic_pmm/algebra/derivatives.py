@@ -122,7 +122,8 @@ class Tangent:
                 "eigenvalues."
             )
         real, modulus = rest[0].real, sp.sqrt(rest[0].real ** 2 + rest[0].imaginary ** 2)
-        angle = sp.acos(real / modulus) if rest[0].imaginary != 0 else sp.pi * bool(real < 0)
+        half_turns = int(rest[0].ball.real < 0)
+        angle = sp.acos(real / modulus) if rest[0].imaginary != 0 else sp.pi * half_turns
         z = sp.Dummy("z")
         polynomial = characteristic_polynomial(node.sparse, z)
         ring = Ring([polynomial])

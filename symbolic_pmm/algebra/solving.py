@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from symbolic_pmm.algebra.compact import compact
+from symbolic_pmm.algebra.compact import compact, without_leading_minus
 from symbolic_pmm.algebra.polynomials import Ring
 from symbolic_pmm.algebra.short_forms import Coefficients
-from symbolic_pmm.algebra.signs import is_never_positive, sign
+from symbolic_pmm.algebra.signs import is_never_positive, is_zero, sign
 from symbolic_pmm.algebra.size import shortened
 from symbolic_pmm.algebra.sparse import Sparse
 from symbolic_pmm.algebra.spectrum import factors_in, numeric_spectrum, short_roots
@@ -27,6 +27,10 @@ def non_negative_solutions(expression: sp.Expr, unknown: sp.Symbol) -> list[sp.E
     >>> sorted(non_negative_solutions(x * sp.exp(r * (1 - x / 5)) - x, x))
     [0, 5]
     """
+    slope, rest = expression.diff(unknown), expression.xreplace({unknown: sp.S.Zero})
+    if not slope.has(unknown) and not rest.has(sp.zoo, sp.nan) and not is_zero(slope):
+        root = without_leading_minus(compact(-rest / slope))  # Products stay unexpanded.
+        return [root] if sign(root) != -1 else []
     ring, found = Ring([expression]), []
     for factor, _ in ring.fraction(expression)[0].factor()[1]:
         part = ring.expression(factor)
@@ -35,7 +39,7 @@ def non_negative_solutions(expression: sp.Expr, unknown: sp.Symbol) -> list[sp.E
             roots = (
                 root for f, _ in factors_in(polynomial, variable) for root in _roots(f, unknown)
             )
-            found += [compact(back(root)) for root in roots if sign(root) != -1]
+            found += [without_leading_minus(compact(back(x))) for x in roots if sign(x) != -1]
     return [x for x in dict.fromkeys(found) if not x.has(sp.zoo, sp.nan) and sign(x) != -1]
 
 
@@ -66,6 +70,8 @@ def _as_polynomial(
 
 
 def _logarithm(x: sp.Expr) -> sp.Expr:
+    if x.as_numer_denom()[0] == 1 and x != 1:
+        return -_logarithm(1 / x)
     return sp.expand_log(sp.log(x)) if x.has(sp.exp) else sp.log(x)
 
 

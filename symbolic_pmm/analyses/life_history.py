@@ -346,8 +346,7 @@ def entropy_per_generation(model: Model) -> sp.Expr:
     >>> entropy_per_generation(pmm.Leslie([0.5, 1], [0.5]))
     log(2)
     """
-    model = deterministic(model)
-    return compact(model.generation_time("parent_age") * model.entropy())
+    return cohort.entropy_per_generation(_life(model))
 
 
 def keyfitz_entropy(model: Model, start: Stage | None = None) -> sp.Expr:

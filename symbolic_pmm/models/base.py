@@ -11,6 +11,7 @@ import sympy as sp
 from symbolic_pmm.algebra.dominance import LAMBDA, RootStyle
 from symbolic_pmm.algebra.entries import Entry, EntryReader
 from symbolic_pmm.algebra.names import canonical_name, suggestion, unused_name
+from symbolic_pmm.algebra.own_latex import checked_notation
 from symbolic_pmm.algebra.signs import sign
 from symbolic_pmm.algebra.sparse import Sparse
 from symbolic_pmm.algebra.text import text

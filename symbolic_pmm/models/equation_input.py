@@ -8,9 +8,10 @@ from typing import Any
 import sympy as sp
 
 from symbolic_pmm import limits
+from symbolic_pmm.algebra.balls import BASE_PRECISION, enclose
 from symbolic_pmm.algebra.entries import EntryReader, located, replaced
 from symbolic_pmm.algebra.names import suggestion
-from symbolic_pmm.algebra.signs import is_zero
+from symbolic_pmm.algebra.signs import sample_point
 from symbolic_pmm.algebra.size import formula_size
 from symbolic_pmm.errors import ModelError, TooLargeError, warn
 
@@ -128,12 +129,18 @@ def _through_time(equations: Equations, time: sp.Symbol, period: int) -> list[Eq
     steps = [equations.at({time: sp.Integer(t)}) for t in range(2 * period)]
     for now, later in zip(steps[:period], steps[period:], strict=True):
         for first, second in zip(now.tables(), later.tables(), strict=True):
-            if moved := [s for s, x in first.items() if not is_zero(x - second[s])]:
+            if moved := [s for s, x in first.items() if is_visibly_nonzero(x - second[s])]:
                 raise ModelError(
                     f"The equation of {moved[0]} does not repeat after {period} steps. Set "
                     "seasons to its period in t."
                 )
     return steps[:period]
+
+
+def is_visibly_nonzero(x: sp.Expr) -> bool:
+    """Whether a few values of the symbols prove that `x` is not always 0."""
+    points = (sample_point(x.free_symbols, seed) for seed in range(3))
+    return any(abs(enclose(x, BASE_PRECISION, point)) > 0 for point in points)
 
 
 def require_among(

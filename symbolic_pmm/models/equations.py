@@ -5,9 +5,8 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic_pmm.algebra.balls import BASE_PRECISION, enclose
 from symbolic_pmm.algebra.entries import Entry, replaced
-from symbolic_pmm.algebra.signs import is_zero, sample_point, sign
+from symbolic_pmm.algebra.signs import is_zero, sign
 from symbolic_pmm.algebra.size import shortened
 from symbolic_pmm.algebra.sparse import symbols_of
 from symbolic_pmm.algebra.text import text
@@ -18,6 +17,7 @@ from symbolic_pmm.models.equation_input import (
     EquationReader,
     Equations,
     Table,
+    is_visibly_nonzero,
     require_among,
     written_out,
 )
@@ -169,8 +169,7 @@ def _check_equilibrium(variable: sp.Symbol, value: sp.Expr, change: sp.Expr, pla
         raise ModelError(f"At the equilibrium {variable}{place} would be {text(value)}, below 0.")
     if is_zero(change):
         return
-    points = (sample_point(change.free_symbols, seed) for seed in range(3))
-    if any(abs(enclose(change, BASE_PRECISION, point)) > 0 for point in points):
+    if is_visibly_nonzero(change):
         raise ModelError(
             f"This is no equilibrium: without infection {variable}{place} misses its next value "
             f"by {text(shortened(change))}. Check the update, and correct or leave out the values "

@@ -11,7 +11,7 @@ import sympy as sp
 
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.compact import compact
-from symbolic_pmm.algebra.dominance import RootStyle, contenders, largest
+from symbolic_pmm.algebra.dominance import RootStyle, contenders, largest, spectral_radius
 from symbolic_pmm.algebra.eigenpairs import Eigenpair, for_dominant_block
 from symbolic_pmm.algebra.elimination import solve, solve_many
 from symbolic_pmm.algebra.resolvent import resolvent
@@ -19,6 +19,8 @@ from symbolic_pmm.algebra.signs import is_zero, sign
 from symbolic_pmm.algebra.sparse import Sparse, Vector, dot, non_zero, to_list
 from symbolic_pmm.algebra.survival_series import survivorship_entropy
 from symbolic_pmm.errors import NoClosedFormError, UndefinedError
+from symbolic_pmm.theory.entropy import entropy
+from symbolic_pmm.theory.generation_time import parent_age
 from symbolic_pmm.theory.projection import trajectory
 from symbolic_pmm.theory.reproduction import immortal_stages
 
@@ -111,7 +113,7 @@ class Rewards:
     def second_moments(self, spread: Callable[[sp.Expr], sp.Expr]) -> Vector:
         """Nᵀ(σ² + f(2r − f)), where `spread` gives the variance σ² of an amount from its mean."""
         steps = {j: spread(f) + f * (2 * self.means[j] - f) for j, f in self._per_step.items()}
-        return solve(self._backward, sp.S.One, steps)
+        return solve(self._backward, sp.S.One, {j: compact(x) for j, x in steps.items()})
 
 
 def variance(mean: sp.Expr, second_moment: sp.Expr) -> sp.Expr:
@@ -200,6 +202,22 @@ def states_by_age(life: LifeCycle, cohort: Vector, ages: int) -> list[Vector]:
     """Tᵃ⁻¹c for the ages a = 1, …, `ages`."""
     states = trajectory(repeat(life.T, ages - 1), to_list(cohort, life.T.rows))
     return [non_zero(state) for state in states]
+
+
+def entropy_per_generation(life: LifeCycle) -> sp.Expr:
+    """H times the mean age of parents; as −Σ q log q where each birth ends a path of its own."""
+    F, T, A = life.F, life.T, life.F + life.T
+    age, rate = parent_age(F, T, life.style), spectral_radius(A, life.style)
+    if (per_step := entropy(A, life.style)) == 0:
+        return per_step
+    born = dict.fromkeys((i for i, _ in F.entries), sp.S.One)
+    reached = graph.distances(T, born)
+    ways_in = [sum(j in reached for j in T.by_row[i]) + (i in born) for i in reached]
+    if max(ways_in) == len(born) == len(contenders(A, life.style)) == 1:
+        time = solve(T, rate, born)
+        shares = [compact(f * time[j]) for (_, j), f in F.entries.items() if j in time]
+        return sp.Add(*(-q * sp.log(q) for q in shares))
+    return sp.Add(*(compact(age * term) for term in sp.Add.make_args(per_step)))
 
 
 def keyfitz_entropy(life: LifeCycle, cohort: Vector) -> sp.Expr:
