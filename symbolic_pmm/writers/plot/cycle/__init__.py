@@ -1,0 +1,1 @@
+"""The life-cycle graph: its content, its layout, and Matplotlib, TikZ and DOT to draw it."""
