@@ -1,0 +1,1 @@
+"""Reading a hand calculation, and judging it."""
