@@ -66,7 +66,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     kind, output = arguments.kind.lower().replace("_", "-"), Path(arguments.output)
     if kind not in KINDS:
-        raise ModelError(f"There is no figure {arguments.kind!r}. {suggestion(kind, KINDS, 'kinds')}")
+        raise ModelError(
+            f"There is no figure {arguments.kind!r}. {suggestion(kind, KINDS, 'kinds')}"
+        )
     suffix = output.suffix.lower()
     endings = [*UNDATED, *(_SOURCES if kind == "life-cycle" else ())]
     if suffix not in endings:
@@ -118,7 +120,9 @@ def _varied(settings: list[str], kind: str) -> list[Any]:
     parts = [setting.partition("=") for setting in settings]
     for name, equals, ends in parts:
         if equals and ends.count(":") != 1:
-            raise ModelError(f"--parameter: write the range as {name}=LOW:HIGH, such as {name}=0:5.")
+            raise ModelError(
+                f"--parameter: write the range as {name}=LOW:HIGH, such as {name}=0:5."
+            )
     names = [name.strip() for name, _, _ in parts]
     return [*names, *(ends.split(":") if equals else None for _, equals, ends in parts)]
 

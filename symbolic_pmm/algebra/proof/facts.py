@@ -67,7 +67,9 @@ def function_facts(extension: Extension) -> Iterator[Condition]:
         yield from (Condition(1 - y, NON_NEGATIVE), Condition(1 + y, NON_NEGATIVE))
     else:
         for option in _options(extension):
-            yield Condition(y - option, NON_POSITIVE if isinstance(origin, sp.Min) else NON_NEGATIVE)
+            yield Condition(
+                y - option, NON_POSITIVE if isinstance(origin, sp.Min) else NON_NEGATIVE
+            )
 
 
 def function_clauses(extensions: Sequence[Extension]) -> Iterator[Clause]:

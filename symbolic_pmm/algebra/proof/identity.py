@@ -40,14 +40,20 @@ def _is_multiple(x: sp.Expr, roots: Sequence[Extension], region: Region) -> bool
     """For long life cycles: with a new variable for each 1 − p or λ − p, products stay products."""
     expressions = [x, *(root.polynomial for root in roots)]
     variables = {extension.variable for extension in region.tower.extensions}
-    uses = Counter(part for whole in visible_parts(expressions) for part in whole.args if part.is_Add)
+    uses = Counter(
+        part for whole in visible_parts(expressions) for part in whole.args if part.is_Add
+    )
     shifts: dict[sp.Symbol, sp.Expr] = {}
     taken: set[sp.Symbol] = set()
     for total, _ in uses.most_common():
         for term in total.args if len(total.args) <= 3 else ():
             coefficient, symbol = term.as_coeff_Mul()
             others = (total - term).free_symbols
-            if symbol.is_Symbol and symbol not in variables | taken | others and not others & shifts.keys():
+            if (
+                symbol.is_Symbol
+                and symbol not in variables | taken | others
+                and not others & shifts.keys()
+            ):
                 shifts[symbol] = (sp.Dummy() - (total - term)) / coefficient
                 taken |= others | {symbol}
                 break
@@ -68,7 +74,12 @@ class _Reduction:
     """Reduction modulo the equations of the tower, from the top, and modulo assumed equations."""
 
     def __init__(
-        self, x: sp.Expr, roots: Sequence[Extension], assumed: Sequence[sp.Expr], region: Region, work: int
+        self,
+        x: sp.Expr,
+        roots: Sequence[Extension],
+        assumed: Sequence[sp.Expr],
+        region: Region,
+        work: int,
     ) -> None:
         self._x, self._roots, self._assumed, self._region = x, roots, assumed, region
         self._ring = Ring([x, *assumed, *(root.polynomial for root in roots)], work)
@@ -139,7 +150,11 @@ class _Reduction:
         )
 
     def _is_zero_modulo(
-        self, polynomial: Polynomial, root: Extension, modulus: Polynomial, lower: Sequence[Equation]
+        self,
+        polynomial: Polynomial,
+        root: Extension,
+        modulus: Polynomial,
+        lower: Sequence[Equation],
     ) -> bool:
         ring, y = self._ring, root.variable
         if not degree(ring, modulus, y):
@@ -155,7 +170,11 @@ class _Reduction:
         return False
 
     def _is_radical(
-        self, parts: dict[int, Polynomial], y: sp.Expr, modulus: Polynomial, lower: Sequence[Equation]
+        self,
+        parts: dict[int, Polynomial],
+        y: sp.Expr,
+        modulus: Polynomial,
+        lower: Sequence[Equation],
     ) -> bool:
         """a + b·yᵏ = 0, where c·y^q + d = 0 and y ≥ 0, if the q-th powers agree and ab ≤ 0."""
         ring, powers = self._ring, self._ring.coefficients(modulus, y)

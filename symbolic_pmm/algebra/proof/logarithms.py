@@ -49,7 +49,8 @@ def _guesses(arguments: Sequence[sp.Expr]) -> list[list[int]]:
     return [
         list(map(int, row[:-1]))
         for row in flint.fmpz_mat(lattice).lll().tolist()
-        if max(map(abs, row[:-1])) <= _LARGEST_EXPONENT and abs(row[-1]) <= _LARGEST_EXPONENT * count
+        if max(map(abs, row[:-1])) <= _LARGEST_EXPONENT
+        and abs(row[-1]) <= _LARGEST_EXPONENT * count
     ]
 
 

@@ -74,7 +74,9 @@ class _Prover:
         if goal.expression.is_Rational and sp.sign(goal.expression) in goal.signs:
             return True
         parts = visible_parts([goal.expression], in_roots=False)
-        fork = next((x for x in parts if isinstance(x, sp.Piecewise | sp.Max | sp.Min | sp.Abs)), None)
+        fork = next(
+            (x for x in parts if isinstance(x, sp.Piecewise | sp.Max | sp.Min | sp.Abs)), None
+        )
         if fork is None:
             return self._with_logarithms(goal, facts)
         region = self._region([fork], facts)
@@ -102,12 +104,17 @@ class _Prover:
             return True
         equations = [x for root in goal.expression.atoms(MatrixFunction) for x in _equations(root)]
         for form in self._forms(goal, facts):
-            expressions = [sp.expand_log(x) if x.has(sp.exp) else x for x in (form.expression, *equations)]
+            expressions = [
+                sp.expand_log(x) if x.has(sp.exp) else x for x in (form.expression, *equations)
+            ]
             relations = related_logarithms(
                 expressions, lambda x: self._directly(Condition(x - 1, ZERO), facts, thorough=False)
             )
             first, *assumed = (x.xreplace(relations) for x in expressions)
-            known = [*(x.replaced(relations) for x in facts), *(Condition(x, ZERO) for x in assumed)]
+            known = [
+                *(x.replaced(relations) for x in facts),
+                *(Condition(x, ZERO) for x in assumed),
+            ]
             if self._directly(Condition(first, goal.signs), known, thorough=True):
                 if relations or form is not goal:
                     self._attempt.used("logarithms")
@@ -130,7 +137,9 @@ class _Prover:
             return True
         self._attempt.methods = methods
         if thorough and region.proves(x, goal.signs):
-            self._attempt.used("signs", *(e.origin for e in region.tower.extensions if x.has(e.variable)))
+            self._attempt.used(
+                "signs", *(e.origin for e in region.tower.extensions if x.has(e.variable))
+            )
             return True
         return thorough and region.solves(x, goal.signs)
 

@@ -120,7 +120,9 @@ class Region:
         if 0 not in signs:
             for factor, _ in factors:
                 self._known[factor] = self._known.get(factor, ANY) & NON_ZERO
-        loose = [pair for pair in factors if self._of_polynomial(pair[0]) not in (POSITIVE, NEGATIVE)]
+        loose = [
+            pair for pair in factors if self._of_polynomial(pair[0]) not in (POSITIVE, NEGATIVE)
+        ]
         if len(loose) == 1 and loose[0][1] % 2:
             others = self._product([pair for pair in factors if pair is not loose[0]])
             self._known[loose[0][0]] = self._known.get(loose[0][0], ANY) & times(signs, others)
@@ -196,7 +198,10 @@ class Region:
         found = ANY
         for root in self.tower.extensions:
             if isinstance(root.origin, PerronRoot) and factor.has(root.variable):
-                slope, rest = factor.diff(root.variable), factor.xreplace({root.variable: sp.S.Zero})
+                slope, rest = (
+                    factor.diff(root.variable),
+                    factor.xreplace({root.variable: sp.S.Zero}),
+                )
                 if not slope.has(root.variable) and self.signs(slope) in (POSITIVE, NEGATIVE):
                     with suppress(TooLargeError):
                         found &= times(self.signs(slope), self._root_minus(root, -rest / slope))
@@ -210,7 +215,10 @@ class Region:
         ring = Ring([root.polynomial], _WORK)
         top, bottom = ring.fraction(root.polynomial)
         coefficients = ring.coefficients(top, root.variable)
-        terms = [ring.expression(x) / ring.expression(bottom) * root.variable**k for k, x in coefficients.items()]
+        terms = [
+            ring.expression(x) / ring.expression(bottom) * root.variable**k
+            for k, x in coefficients.items()
+        ]
 
         def at_bound(x: sp.Expr) -> Signs:
             value = x.xreplace({root.variable: bound})
@@ -259,7 +267,9 @@ class Region:
 
     def _neighbourhoods(self, x: sp.Expr, *, everything: bool) -> Iterator[list[Clause]]:
         """Ever larger sets of facts: those on the variables of `x` alone, then those beyond."""
-        equations = [Condition(e.polynomial, ZERO) for e in self.tower.extensions if e.polynomial is not None]
+        equations = [
+            Condition(e.polynomial, ZERO) for e in self.tower.extensions if e.polynomial is not None
+        ]
         clauses = [(fact,) for fact in self._facts + equations] + self._clauses
         clauses += function_clauses(self.tower.extensions)
         scopes = [(clause, _variables([clause])) for clause in clauses]

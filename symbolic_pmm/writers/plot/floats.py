@@ -62,5 +62,3 @@ def count(value: Any, name: str, most: int, least: int = 1) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
         raise ModelError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)
-
-

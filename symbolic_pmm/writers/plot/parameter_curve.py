@@ -119,7 +119,9 @@ def _curve(
     name = mathtext(symbol, sweep.model.notation)
     if own and own_value is not None and np.isfinite(float(own_value)):
         label = f"{equation(quantity.letter, own_value)} at {name} {equation('', own[0])}"
-        ax.plot(float(own[0]), float(own_value), "o", color="black", ms=5, label=label, clip_on=False)
+        ax.plot(
+            float(own[0]), float(own_value), "o", color="black", ms=5, label=label, clip_on=False
+        )
     ax.axhline(quantity.threshold, color=canvas.GREY, linewidth=0.8, linestyle=":")
     _shade(ax, xs, ys == np.inf, f"${quantity.letter} = \\infty$", color="#DDDDDD")
     _shade(ax, xs, np.isnan(ys), "not a valid model", fc="none", ec="#AAAAAA", hatch="///")

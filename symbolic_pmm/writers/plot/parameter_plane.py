@@ -114,7 +114,9 @@ def _refined(excess: Callable[[int, int], float], cells: int, parts: int) -> NDA
     import numpy as np
 
     size = cells * parts + 1
-    coarse = np.array([[excess(i, j) for j in range(0, size, parts)] for i in range(0, size, parts)])
+    coarse = np.array(
+        [[excess(i, j) for j in range(0, size, parts)] for i in range(0, size, parts)]
+    )
     nearest = (np.arange(size) + parts // 2) // parts
     values, known = coarse[np.ix_(nearest, nearest)], np.zeros((size, size), bool)
     known[::parts, ::parts] = True
@@ -132,7 +134,9 @@ def _refined(excess: Callable[[int, int], float], cells: int, parts: int) -> NDA
         known |= wanted
 
 
-def _curve(ax: Axes, xs: Any, ys: Any, excess: Any, label: str, colour: str, dash: str) -> list[Any]:
+def _curve(
+    ax: Axes, xs: Any, ys: Any, excess: Any, label: str, colour: str, dash: str
+) -> list[Any]:
     """Draw the zero level as one line with gaps, if there is one."""
     import numpy as np
     from contourpy import contour_generator

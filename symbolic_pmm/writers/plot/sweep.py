@@ -35,7 +35,9 @@ class Sweep:
         if len(set(self.symbols)) < len(names) or set(self.symbols) - set(self.model._parameters):
             raise ModelError(f"{figure} needs two different parameters.")
         self._values = dict(self.model._default_values)
-        missing = [s.name for s in self.model._parameters if s not in {*self._values, *self.symbols}]
+        missing = [
+            s.name for s in self.model._parameters if s not in {*self._values, *self.symbols}
+        ]
         if missing:
             raise UndefinedError(
                 f"{figure} needs a value for {', '.join(missing)}. Give values with "
@@ -132,7 +134,9 @@ def _with_free_entry(model: Any, letter: str, row: int, column: int) -> tuple[Mo
     name = f"{letter}[{row},{column}]"
     if model.kind != "constant":
         raise ModelError(f"{name}: entries are varied in constant models only. Use a parameter.")
-    matrices = {"A": model._A} if letter == "A" else dict(zip("FT", model._split(name), strict=True))
+    matrices = (
+        {"A": model._A} if letter == "A" else dict(zip("FT", model._split(name), strict=True))
+    )
     size, cell = model._A.rows, (row - 1, column - 1)
     if not (1 <= row <= size and 1 <= column <= size):
         raise ModelError(f"{name}: rows and columns count from 1 to {size}.")

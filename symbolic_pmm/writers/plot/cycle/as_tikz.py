@@ -93,7 +93,13 @@ def _text_width(words: str) -> float:
         letter = unicodedata.normalize("NFD", character)[0]
         if letter in "iljtf .,:;!'|()[]-":
             return 0.36
-        return 1.0 if letter in "MW@—…" else 0.84 if letter in "mw%&#+=<>_" or letter.isupper() else 0.55
+        return (
+            1.0
+            if letter in "MW@—…"
+            else 0.84
+            if letter in "mw%&#+=<>_" or letter.isupper()
+            else 0.55
+        )
 
     return sum(map(width, words))
 

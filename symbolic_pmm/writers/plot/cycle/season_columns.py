@@ -82,7 +82,9 @@ class _Year:
         sharing = [other for other in panel.flows if other[end] == flow[end]]
         sharing.sort(key=lambda other: (other[1 - end], not other.is_birth))
         spacing = max(spacing, min(self.spacing, self._room(flow[end], len(sharing))))
-        return 1j * (self.middles[flow[end]] + spacing * ((len(sharing) - 1) / 2 - sharing.index(flow)))
+        return 1j * (
+            self.middles[flow[end]] + spacing * ((len(sharing) - 1) / 2 - sharing.index(flow))
+        )
 
     def _room(self, stage: int, arrows: int) -> float:
         return (self.heights[stage] - 2 * CORNER) / max(arrows - 1, 1)

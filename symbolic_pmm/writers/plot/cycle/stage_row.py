@@ -135,7 +135,9 @@ class _Row:
         end, height = self.boxes[flow.target].corners[0].real, self.sizes[flow][1]
         fits_above = height + 3 < self.height / 2 + 8
         label = complex(self._gap_middle(flow) - 1, height / 2 + 3 if fits_above else 0)
-        self._add(flow, [start, *line_to(start, end)], label - 1.5 * (not fits_above), not fits_above)
+        self._add(
+            flow, [start, *line_to(start, end)], label - 1.5 * (not fits_above), not fits_above
+        )
 
     def _loop(self, flow: Flow) -> None:
         out = 1j * self.sides[flow]
