@@ -25,7 +25,7 @@ from symbolic_pmm.models.constant import MatrixModel
 from symbolic_pmm.models.leslie import Leslie
 from symbolic_pmm.models.size_class import SizeClass
 from symbolic_pmm.models.two_sex import TwoSex
-from symbolic_pmm.readers.load import example, example_names, load
+from symbolic_pmm.readers.load import example, example_names, load, loads
 from symbolic_pmm.writers.report import report
 
 __version__ = "0.1.0"
@@ -41,7 +41,6 @@ _LAZY_NAMES = {
     "verify": "claims.verify",
     "derive": "writers.derive",
     "save": "writers.model_file",
-    "loads": "readers.load",
     "load_database": "readers.database",
     "from_equations": "models.equations",
 }
@@ -71,6 +70,7 @@ __all__ = [
     "example_names",
     "latex",
     "load",
+    "loads",
     "report",
     "text",
 ]

@@ -28,7 +28,8 @@ def imported_layers(source):
 
 
 def test_the_check_sees_every_form_of_import():
-    source = "import symbolic_pmm\nfrom symbolic_pmm import limits, report\ndef f():\n import symbolic_pmm.cli"
+    source = "import symbolic_pmm\nfrom symbolic_pmm import limits, report\n"
+    source += "def f():\n import symbolic_pmm.cli"
     assert list(imported_layers(source)) == ["__init__", "limits", "__init__", "cli"]
 
 

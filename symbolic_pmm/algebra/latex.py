@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +12,7 @@ from sympy.printing.latex import LatexPrinter
 from symbolic_pmm.algebra.entries import exact
 from symbolic_pmm.algebra.layout import Layout
 from symbolic_pmm.algebra.names import GREEK, canonical_name, split_name
-from symbolic_pmm.algebra.own_latex import checked_notation as checked_notation
+from symbolic_pmm.algebra.own_latex import checked_notation
 
 _TEXT_ESCAPES = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -51,7 +52,7 @@ _MATH_CHARACTERS = {letter: "\\" + name for name, letter in GREEK.items()} | {
 _OUTSIDE_T1 = "ĦħĸĿŀŉŦŧſ"
 
 
-def latex(expression: Any) -> str:
+def latex(expression: Any, *, notation: Mapping[str, str] | None = None) -> str:
     r"""An expression, relation or matrix as LaTeX for math mode. It needs `amsmath`.
 
     >>> f, s = sp.symbols("f s_juv", positive=True)
@@ -60,7 +61,7 @@ def latex(expression: Any) -> str:
     """
     if not isinstance(expression, sp.Basic | sp.MatrixBase):
         expression = exact(expression)
-    return _LatexLayout().write(expression)
+    return _LatexLayout(notation or {}).write(expression)
 
 
 def latex_name(name: str) -> str:
@@ -120,8 +121,13 @@ def latex_decimal(text: str) -> str:
 
 
 class _LatexLayout(Layout):
+    def __init__(self, notation: Mapping[str, str]) -> None:
+        super().__init__()
+        self._own = {canonical_name(k): checked_notation(k, x) for k, x in notation.items()}
+
     def name(self, x: sp.Expr) -> str:
-        return latex_name(x.name)
+        own = self._own.get(canonical_name(x.name))
+        return latex_name(x.name) if own is None else f"{{{own}}}"
 
     def decimal(self, text: str) -> str:
         return latex_decimal(text)

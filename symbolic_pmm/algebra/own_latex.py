@@ -1,4 +1,4 @@
-"""A user's own LaTeX for a symbol. A model file may come from anyone, so only mathematics passes."""
+"""A user's own LaTeX for a symbol. A file may come from anyone, so only mathematics passes."""
 
 import re
 from typing import NoReturn

@@ -181,8 +181,9 @@ class _Scanner:
         return tokens
 
     def scripts(self) -> tuple[str, list[Token]]:
-        """The subscripts after a name, as an ending for it, and any power that stood before them."""
-        suffix, power = "", []
+        """The subscripts after a name, as an ending for it, and any power before them."""
+        suffix = ""
+        power: list[Token] = []
         while True:
             start = self.at
             if self.take(_STAR):

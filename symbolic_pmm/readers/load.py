@@ -21,6 +21,15 @@ def load(path: str | PathLike[str]) -> Model:
         return parse_model_file(decode(read_bytes(path)))
 
 
+def loads(text: str) -> Model:
+    """The model in the text of a model file.
+
+    >>> loads("A = [[0, 8], [0.5, 0]]").growth_rate()
+    2
+    """
+    return parse_model_file(text)
+
+
 def example_names() -> list[str]:
     """The names of the models that ship with the package."""
     return sorted(

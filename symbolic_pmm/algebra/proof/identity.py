@@ -38,7 +38,7 @@ def vanishes(x: sp.Expr, region: Region) -> bool:
 
 def _is_multiple(x: sp.Expr, roots: Sequence[Extension], region: Region) -> bool:
     """For long life cycles: with a new variable for each 1 − p or λ − p, products stay products."""
-    expressions = [x, *(root.polynomial for root in roots)]
+    expressions: list[sp.Expr] = [x, *(root.polynomial for root in roots)]
     variables = {extension.variable for extension in region.tower.extensions}
     uses = Counter(
         part for whole in visible_parts(expressions) for part in whole.args if part.is_Add

@@ -45,7 +45,9 @@ def spectrum(model: Model, *, season: Season = 0, ax: Axes | None = None) -> Axe
     ax = canvas.axes(ax, (5.2, 3.6))
     for draw_axis in (ax.axhline, ax.axvline):
         draw_axis(0, color="#CCCCCC", linewidth=0.6, zorder=0)
-    ax.scatter(radius, 0, 45, canvas.VERMILION, "D", label=equation(letter, leading), zorder=4)
+    ax.scatter(
+        radius, 0, 45, canvas.VERMILION, marker="D", label=equation(letter, leading), zorder=4
+    )
     if others:
         ax.scatter(
             [z.real for z in others],

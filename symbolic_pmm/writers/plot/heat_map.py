@@ -120,7 +120,8 @@ def _draw(
     image = ax.imshow(table, "viridis_r", vmin=0, vmax=top, aspect="auto", interpolation="none")
     bar = ax.figure.colorbar(image, ax=ax, aspect=10 * height, fraction=0.3, pad=0.15 / width)
     bar.set_label(caption)
-    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_slanted else {}
+    slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+    slant = slanted if is_slanted else {}
     for axis, names, options in ((ax.xaxis, across, slant), (ax.yaxis, down, {})):
         every = 1 if len(names) <= (_MOST_TICKS if axis is ax.yaxis else 20) else len(names) / 10
         shown = range(0, len(names), math.ceil(every))

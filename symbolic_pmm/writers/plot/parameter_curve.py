@@ -101,7 +101,7 @@ def _curve(
     ys = np.array([as_float(y) for y in found])
     means = [sweep.measure([x], partial(_of_the_mean, quantity)) for x in xs if is_random]
     own = sweep.present if sweep.present and low <= sweep.present[0] <= high else None
-    own_value = own and sweep.measure(own, value_of)
+    own_value = sweep.measure(own, value_of) if own else None
     sweep.finish(not np.isnan(ys).all())
 
     ax = canvas.axes(ax, (4.8, 3.5))

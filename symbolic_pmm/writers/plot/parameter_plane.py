@@ -73,7 +73,7 @@ def threshold(
 
     ax = canvas.axes(ax, (5.6, 3.6))
     ax.spines[:].set_visible(True)
-    keys = [
+    keys: list[Any] = [
         Patch(fc=colour, ec=canvas.GREY, lw=0.5, label=f"${letter} {relation} {level}$: {fate}")
         for colour, relation, fate, region in (
             (_GROWING, ">", "grows", excess > 0),
@@ -95,8 +95,8 @@ def threshold(
     if own and all(low <= value <= high for value, (low, high) in zip(own, ranges, strict=True)):
         keys += ax.plot(*own, "o", color="black", ms=5, label="the model's values", clip_on=False)
     ax.set(xlim=ranges[0], ylim=ranges[1])
-    for set_label, symbol in zip((ax.set_xlabel, ax.set_ylabel), sweep.symbols, strict=True):
-        set_label(mathtext(symbol, sweep.model.notation), **OWN_RENDERER)
+    for axis, symbol in zip((ax.xaxis, ax.yaxis), sweep.symbols, strict=True):
+        axis.set_label_text(mathtext(symbol, sweep.model.notation), **OWN_RENDERER)
     canvas.legend(ax, beside=True, handles=keys)
     return ax
 
@@ -141,7 +141,8 @@ def _curve(
     import numpy as np
     from contourpy import contour_generator
 
-    pieces = contour_generator(xs, ys, np.ma.masked_invalid(excess), line_type="Separate").lines(0)
+    contours = contour_generator(xs, ys, np.ma.masked_invalid(excess), line_type="Separate")
+    pieces: list[Any] = list(contours.lines(0))
     if not pieces:
         return []
     points = np.vstack([part for piece in pieces for part in (piece, [np.nan] * 2)][:-1])

@@ -27,7 +27,7 @@ class _Scaler(Artist):
         super().__init__()
         self.set(zorder=-1, in_layout=False)
         self._ax, self._unit, self._most = ax, unit, most
-        self._sizes = [
+        self._sizes: list[tuple[Any, Any]] = [
             (x, x.get_fontsize() if isinstance(x, Text) else x.get_linewidth()) for x in artists
         ]
 

@@ -191,7 +191,7 @@ def _draw(run: _Run, series: dict[str, NDArray[Any]], log: bool, ax: Axes | None
         )
     if len(series) > _MOST_NAMED:
         bar = ax.figure.colorbar(shades, ax=ax, label="Stage")
-        marked = np.unique(np.linspace(0, len(series) - 1, 5).round().astype(int))
+        marked = sorted({round(k * (len(series) - 1) / 4) for k in range(5)})
         bar.set_ticks(marked, labels=[literal(list(series)[k]) for k in marked], **OWN_RENDERER)
     ax.plot(_total(series), color="black", linewidth=1.8, label="total", zorder=1.9)
     if log:
