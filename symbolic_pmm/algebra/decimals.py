@@ -57,8 +57,8 @@ def decimal_text(number: sp.Expr, digits: int) -> str:
     >>> decimal_text(sp.sqrt(2), 6), decimal_text(sp.Rational(5, 2), 6), decimal_text(sp.oo, 6)
     ('1.41421', '2.5', 'inf')
     """
-    if number is sp.oo:
-        return "inf"
+    if number in (sp.oo, -sp.oo):
+        return "inf" if number is sp.oo else "-inf"
     context = Context(prec=digits, rounding=ROUND_HALF_EVEN, Emin=MIN_EMIN, Emax=MAX_EMAX)
     if number.is_Rational:
         return _written(context.divide(number.p, number.q), digits)

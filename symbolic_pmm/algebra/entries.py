@@ -83,14 +83,21 @@ class EntryReader:
         require_stage_count(len(items), name)
         return tuple(self.entry(x, f"{name}, entry {i + 1}") for i, x in enumerate(items))
 
-    def matrix(self, value: MatrixLike, name: str, *, square: bool = True) -> Sparse:
-        """A non-negative matrix."""
+    def _signed_entry(self, value: Entry, place: str) -> sp.Expr:
+        with located(place):
+            return self.expression(value)
+
+    def matrix(
+        self, value: MatrixLike, name: str, *, square: bool = True, signed: bool = False
+    ) -> Sparse:
+        """A matrix, which must be non-negative unless `signed`."""
         if isinstance(value, Sparse):
             return value
         rows = [_items(row, f"{name}, row {i + 1}") for i, row in enumerate(_rows(value, name))]
         _check_shape(rows, name, square)
+        read = self._signed_entry if signed else self.entry
         entries = {
-            (i, j): self.entry(x, cell_name(name, i, j))
+            (i, j): read(x, cell_name(name, i, j))
             for i, row in enumerate(rows)
             for j, x in enumerate(row)
             if not (type(x) in (int, float, str) and x in (0, "0")) and x is not sp.S.Zero

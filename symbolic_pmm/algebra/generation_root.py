@@ -10,27 +10,18 @@ from typing import Any
 
 import flint
 import sympy as sp
-from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, nearest_short_fraction, precisions
 from symbolic_pmm.algebra.chains import numeric_product, smallest_first
+from symbolic_pmm.algebra.convex_root import NamedRoot, enclosed_root
 from symbolic_pmm.algebra.enclosures import entry_balls, refined_radius
-from symbolic_pmm.algebra.latex import latex_name
-from symbolic_pmm.algebra.nodes import MatrixFunction
 from symbolic_pmm.algebra.perron_root import PerronRoot
 from symbolic_pmm.algebra.sparse import Sparse
-from symbolic_pmm.algebra.text import text_name
-from symbolic_pmm.errors import UndecidedError
-
-_GUARD_BITS = 96
-_MOST_TRIALS = 400
 
 
-class GenerationRoot(MatrixFunction):
+class GenerationRoot(NamedRoot):
     """The root R of ρ(F/R + T) = 1. Its matrix is diag(F, T), and is numeric."""
-
-    is_positive = True
 
     def enclose(self, bits: int) -> Ball:
         return _root_ball(self.sparse, next(precisions(bits)))
@@ -47,15 +38,6 @@ class GenerationRoot(MatrixFunction):
         F, T = _parts(self.sparse)
         order: int | None = PerronRoot(F.map(lambda x: x / other) + T).compare_exactly(sp.S.One)
         return order
-
-    def _sympystr(self, printer: Any) -> str:
-        return text_name(self.name)
-
-    def _pretty(self, printer: Any) -> Any:
-        return prettyForm(text_name(self.name))
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return latex_name(self.name) + ("" if exp is None else f"^{{{exp}}}")
 
 
 def generation_root(F: Sparse, T: Sparse, name: str) -> sp.Expr:
@@ -74,15 +56,11 @@ def _parts(stacked: Sparse) -> tuple[Sparse, Sparse]:
 def _root_ball(stacked: Sparse, bits: int) -> Ball:
     F, T = _parts(stacked)
     classes = smallest_first(graph.cyclic_classes(F + T))
-    for precision in precisions(bits):
-        working = precision + _GUARD_BITS
-        log_radius = _log_radius(entry_balls(F, working), entry_balls(T, working), classes, working)
-        with flint.ctx.workprec(working):
-            radius = flint.arb(2) ** -(bits + 4)
-            middle = _approximate_zero(log_radius, radius / 1024)
-            if log_radius(middle - radius) > 0 > log_radius(middle + radius):
-                return flint.arb(middle, 2 * radius).exp()
-    raise UndecidedError("R0 could not be enclosed: it depends too weakly on the births.")
+
+    def log_radius(working: int) -> Callable[[Ball], Ball]:
+        return _log_radius(entry_balls(F, working), entry_balls(T, working), classes, working)
+
+    return enclosed_root(log_radius, bits)
 
 
 def _log_radius(births: Any, transitions: Any, classes: Any, bits: int) -> Callable[[Ball], Ball]:
@@ -98,18 +76,3 @@ def _log_radius(births: Any, transitions: Any, classes: Any, bits: int) -> Calla
         return radius.log()
 
     return at
-
-
-def _approximate_zero(decreasing: Callable[[Ball], Ball], tolerance: Ball) -> Ball:
-    """Secant steps from the left of the zero, where convexity makes them rise steadily to it."""
-    x = flint.arb(0)
-    while (y := decreasing(x).mid()) < 0:
-        x = 2 * x - 1
-    previous = x - flint.arb(2) ** -20
-    previous_y = decreasing(previous).mid()
-    for _ in range(_MOST_TRIALS):
-        if not previous_y > y or not abs(x - previous) > tolerance:
-            break
-        x, previous, previous_y = (x + y * (x - previous) / (previous_y - y)).mid(), x, y
-        y = decreasing(x).mid()
-    return x

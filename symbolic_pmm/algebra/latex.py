@@ -117,7 +117,7 @@ def latex_decimal(text: str) -> str:
     mantissa, _, exponent = text.partition("e")
     if exponent:
         return rf"{mantissa} \times 10^{{{int(exponent)}}}"
-    return r"\infty" if text == "inf" else text
+    return text.replace("inf", r"\infty")
 
 
 class _LatexLayout(Layout):

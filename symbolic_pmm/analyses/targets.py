@@ -1,8 +1,6 @@
 """What is perturbed, a parameter or an entry, and the quantity whose response is wanted."""
 
-import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from operator import methodcaller
 from typing import Any, TypeAlias
@@ -14,8 +12,8 @@ from symbolic_pmm.algebra.names import suggestion, unused_name
 from symbolic_pmm.algebra.parsing import parameter
 from symbolic_pmm.algebra.sparse import Cell, Sparse
 from symbolic_pmm.analyses.layout import is_periodic, one_index, place, season_number, seasons
-from symbolic_pmm.errors import ModelError, ModelWarning
-from symbolic_pmm.models.base import Model, Parameter, Values
+from symbolic_pmm.errors import ModelError
+from symbolic_pmm.models.base import Model, Parameter, Values, without_model_warnings
 from symbolic_pmm.models.constant import MatrixModel
 from symbolic_pmm.models.deterministic import DeterministicModel, slopes_at
 from symbolic_pmm.models.periodic import PeriodicModel
@@ -57,14 +55,6 @@ def read_quantity(model: Model, quantity: Quantity) -> Callable[[Any], Any]:
             'function, such as lambda model: model.generation_time("cohort").'
         )
     return known[quantity]
-
-
-@contextmanager
-def without_model_warnings() -> Iterator[None]:
-    """For models made on the way to a result: the user's own has had its warnings."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ModelWarning)
-        yield
 
 
 def at_values(model: DeterministicModel, values: Values) -> DeterministicModel:

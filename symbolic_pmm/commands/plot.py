@@ -19,6 +19,7 @@ KINDS = {
     "elasticity": "a heat map of the elasticities",
     "projection": "the stages through time",
     "waves": "the projection with its growth divided out",
+    "trajectories": "simulated runs in a random environment",
     "growth-rate": "the growth rate against one --parameter",
     "r0": "R0 against one --parameter",
     "threshold": "the curve R0 = 1 over two",

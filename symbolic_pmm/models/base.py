@@ -1,8 +1,10 @@
 """What every kind of model shares: immutability, names, parameters and substitution."""
 
 import copy
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, ClassVar, Self, TypeAlias, TypeVar
 
@@ -15,7 +17,7 @@ from symbolic_pmm.algebra.own_latex import checked_notation
 from symbolic_pmm.algebra.signs import sign
 from symbolic_pmm.algebra.sparse import Sparse
 from symbolic_pmm.algebra.text import text
-from symbolic_pmm.errors import ModelError, UndefinedError, warn
+from symbolic_pmm.errors import ModelError, ModelWarning, UndefinedError, warn
 
 Parameter: TypeAlias = str | sp.Symbol
 Values = Mapping[sp.Symbol, sp.Expr]
@@ -127,6 +129,27 @@ class Model(ABC):
                 "subs() or --set."
             )
 
+    def _population(self, initial: Iterable[Entry], size: int) -> Sequence[sp.Expr]:
+        vector = EntryReader(self._parameters, initial).vector(initial, "The initial population")
+        if len(vector) != size:
+            raise ModelError(
+                f"The initial population has {len(vector)} entries, but there are {size} stages."
+            )
+        return vector
+
+    def _named(self, name: str) -> RootStyle:
+        """The model's style for another root, primed if a parameter has its name."""
+        return RootStyle(unused_name(name, self.symbols), self._style.written_out)
+
+    @abstractmethod
+    def _sizes(self) -> str:
+        """Such as "3 stages"."""
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        parameters = f", parameters {', '.join(self.symbols)}" if self._parameters else ""
+        return f"<{type(self).__name__}{name}: {self._sizes()}{parameters}>"
+
     def _read_values(self, values: Mapping[Parameter, Entry]) -> dict[sp.Symbol, sp.Expr]:
         if not isinstance(values, Mapping):
             raise ModelError('Give values as a dict from name to value, such as {"f": 1.5}.')
@@ -224,6 +247,14 @@ def chosen(options: Mapping[str, Option], key: object, argument: str) -> Option:
         listed = ", ".join(map(repr, options))
         raise ModelError(f"{argument} must be one of {listed}, not {key!r}.")
     return options[key]
+
+
+@contextmanager
+def without_model_warnings() -> Iterator[None]:
+    """For models made on the way to a result: the user's own has had its warnings."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)
+        yield
 
 
 def read_name(name: object) -> str | None:

@@ -82,10 +82,8 @@ class MatrixModel(DeterministicModel):
         matrices = {key: substituted(matrix, values, key) for key, matrix in given.items()}
         return type(self)(**matrices, stages=self.stages, name=self.name)
 
-    def __repr__(self) -> str:
-        name = f" {self.name!r}" if self.name else ""
-        parameters = f", parameters {', '.join(self.symbols)}" if self._parameters else ""
-        return f"<{type(self).__name__}{name}: {self._A.rows} stages{parameters}>"
+    def _sizes(self) -> str:
+        return f"{self._A.rows} stages"
 
     def _entry_responses(self, A: Sparse, *, relative: bool) -> sp.ImmutableMatrix:
         compute = sensitivity.elasticity_matrix if relative else sensitivity.sensitivity_matrix

@@ -14,7 +14,7 @@ import sympy as sp
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.dominance import RootStyle, spectral_radius
 from symbolic_pmm.algebra.elimination import characteristic_polynomial
-from symbolic_pmm.algebra.entries import Entry, EntryReader, replaced
+from symbolic_pmm.algebra.entries import Entry, replaced
 from symbolic_pmm.algebra.sparse import Cell, Sparse
 from symbolic_pmm.errors import ModelError, UndefinedError, warn
 from symbolic_pmm.models.base import Model, Parameter, Values, chosen
@@ -36,6 +36,13 @@ def require_one_form(A: object, F: object, T: object) -> None:
             "Give either the projection matrix A, or both the births F and the transitions T; "
             f"this has {given or 'none of them'}."
         )
+
+
+def missing_split(quantity: str) -> UndefinedError:
+    return UndefinedError(
+        f"{quantity} needs to know which entries are births, and A alone does not say. Give the "
+        "model as F and T."
+    )
 
 
 def slopes_at(
@@ -70,13 +77,7 @@ class DeterministicModel(Model):
         return reproduction.stage_list(stages)
 
     def _population(self, initial: Iterable[Entry], size: int | None = None) -> Sequence[sp.Expr]:
-        vector = EntryReader(self._parameters, initial).vector(initial, "The initial population")
-        if len(vector) != (size or self._A.rows):
-            raise ModelError(
-                f"The initial population has {len(vector)} entries, but there are "
-                f"{size or self._A.rows} stages."
-            )
-        return vector
+        return super()._population(initial, size or self._A.rows)
 
     def _optional_values(self, at: Mapping[Parameter, Entry] | None) -> Values:
         return {} if at is None else self._read_values(at)
@@ -100,10 +101,7 @@ class DeterministicModel(Model):
 
     def _split(self, quantity: str) -> tuple[Sparse, Sparse]:
         if self._parts is None:
-            raise UndefinedError(
-                f"{quantity} needs to know which entries are births, and A alone does not say. "
-                "Give the model as F and T."
-            )
+            raise missing_split(quantity)
         return self._parts
 
     @property

@@ -98,13 +98,8 @@ class SeasonalModel(DeterministicModel):
         }
         return type(self)(**lists, stages=self.stages, seasons=self.seasons, name=self.name)
 
-    def __repr__(self) -> str:
-        name = f" {self.name!r}" if self.name else ""
-        stages = " or ".join(map(str, sorted(set(self.sizes))))
-        parameters = f", parameters {', '.join(self.symbols)}" if self._parameters else ""
-        return (
-            f"<{type(self).__name__}{name}: {self.period} seasons of {stages} stages{parameters}>"
-        )
+    def _sizes(self) -> str:
+        return f"{self.period} seasons of {' or '.join(map(str, sorted(set(self.sizes))))} stages"
 
     def _season(self, season: Season) -> int:
         if isinstance(season, str) and season in self.seasons:

@@ -15,7 +15,7 @@ FORMAT = 1
 KEYS_BY_KIND = {
     "constant": ("A", "F", "T", "leslie", "size_class", "two_sex"),
     "periodic": ("season",),
-    "random": ("environment", "transitions", "probabilities", "generator"),
+    "random": ("environment", "transitions", "probabilities", "generator", "period"),
     "equations": ("equations",),
 }
 """The top-level keys of each kind of model. `readers.<kind>_file.build` makes the model of them."""

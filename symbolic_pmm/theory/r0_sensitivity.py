@@ -22,13 +22,15 @@ Direction = tuple[Mapping[Cell, sp.Expr], Mapping[Cell, sp.Expr]]
 
 
 def r0_changes(
-    F: Sparse, T: Sparse, directions: Sequence[Direction], style: RootStyle
+    F: Sparse, T: Sparse, directions: Sequence[Direction], style: RootStyle, name: str = R0.name
 ) -> list[sp.Expr]:
     """The first-order change of R0 in each direction. `style` is that of the model's λ."""
-    own_style = replace(R0, written_out=style.written_out)
+    own_style = RootStyle(name, style.written_out)
     r0 = net_reproductive_number(F, T, own_style)
     if r0 in (0, sp.oo):
-        raise UndefinedError(f"R0 is {'infinite' if r0 else 0}, where it has no derivative.")
+        raise UndefinedError(
+            f"{name.replace('_', '')} is {'infinite' if r0 else 0}, where it has no derivative."
+        )
     if immortal := set(immortal_stages(T)):
         changed = {
             cell for parts in directions for part in parts for cell, x in part.items() if x != 0

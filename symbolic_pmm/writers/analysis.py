@@ -95,7 +95,9 @@ class Analysis(Generic[M]):
         value = None if number is None else self.number(number)
         if formula is None and isinstance(number, sp.Rational) and self._is_written_exactly(number):
             exact, value = value, None
-        if exact is not None and (exact is sp.oo or (exact == number and number.is_Integer)):
+        if exact is not None and (
+            exact in (sp.oo, -sp.oo) or (exact == number and number.is_Integer)
+        ):
             value = None
         if isinstance(value, str):
             blocks.append(Paragraph(f"Its value is {value}: it could not be told from zero."))

@@ -38,7 +38,7 @@ def _heading(title: str, rule: str) -> list[str]:
 
 def _inline(part: Inline) -> str:
     if isinstance(part, Number):
-        return "∞" if part.digits == "inf" else part.digits
+        return part.digits.replace("inf", "∞")
     return printable(part if isinstance(part, str) else text(part))
 
 

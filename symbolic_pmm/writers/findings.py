@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic_pmm.algebra.decimals import decimal_text
+from symbolic_pmm.algebra.estimate import Estimate
 from symbolic_pmm.algebra.latex import latex, latex_decimal
 from symbolic_pmm.algebra.size import formula_size
 from symbolic_pmm.algebra.text import text
@@ -117,6 +118,8 @@ def _data(formula: Any, number: Any, digits: int) -> Any:
             else {"formula": _data(formula, None, digits)}
         )
         return {problem.kind: problem.reason, **general}
+    if isinstance(number, Estimate):
+        return dataclasses.asdict(number) | {"value": number.rounded, "is_estimate": True}
     if isinstance(formula, Problem):
         formula = None
     shape = formula if number is None else number

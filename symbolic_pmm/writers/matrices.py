@@ -14,11 +14,14 @@ class Regime(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[str]
     matrices: dict[str, sp.ImmutableMatrix]
-    """F and T, or A, by letter."""
+    """F and T, or A, by letter; in continuous time the births A and the losses B."""
 
 
 def regimes(model: Any) -> list[Regime]:
-    letters = {letter: getattr(model, letter) for letter in ("FT" if model.has_split else "A")}
+    if model.kind == "continuous_random":
+        letters = {"A": model.births, "B": model.losses}
+    else:
+        letters = {letter: getattr(model, letter) for letter in ("FT" if model.has_split else "A")}
     if model.kind == "constant":
         return [Regime("", None, model.stages, model.stages, letters)]
     if model.kind == "periodic":

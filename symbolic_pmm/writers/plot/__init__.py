@@ -13,6 +13,7 @@ from symbolic_pmm.writers.plot.cycle.as_tikz import life_cycle_tikz
 from symbolic_pmm.writers.plot.heat_map import elasticity
 from symbolic_pmm.writers.plot.parameter_curve import growth_rate, r0
 from symbolic_pmm.writers.plot.parameter_plane import threshold
+from symbolic_pmm.writers.plot.random_paths import trajectories
 from symbolic_pmm.writers.plot.time_series import projection, waves
 
 __all__ = [
@@ -26,5 +27,6 @@ __all__ = [
     "save",
     "spectrum",
     "threshold",
+    "trajectories",
     "waves",
 ]

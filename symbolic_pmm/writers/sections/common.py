@@ -1,6 +1,7 @@
 """The parts of a report that are the same for every kind of model."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from operator import methodcaller
 from typing import Any
 
@@ -89,11 +90,17 @@ def verdict(analysis: Analysis[Any], rate: Finding) -> list[Block]:
 
 
 def _ends(interval: Any, digits: int) -> list[str]:
-    low, high = interval._mpi_
-    if high == mpmath.libmp.finf:
+    if interval._mpi_[1] == mpmath.libmp.finf:
         return ["inf", "inf"]
-    ends = [sp.Rational(*mpmath.libmp.to_rational(end)) for end in (low, high)]
-    return [outward_text(ends[0], digits, upward=False), outward_text(ends[1], digits, upward=True)]
+    return outward([sp.Rational(*mpmath.libmp.to_rational(x)) for x in interval._mpi_], digits)
+
+
+def outward(ends: Sequence[Any], digits: int) -> list[str]:
+    """The two ends of an interval as decimals that still enclose it."""
+    return [
+        str(end) if abs(end) == math.inf else outward_text(sp.Rational(end), digits, upward=upward)
+        for end, upward in zip(ends, (False, True), strict=True)
+    ]
 
 
 def r0_with_conditions(analysis: Analysis[Any]) -> list[Block]:
@@ -103,14 +110,17 @@ def r0_with_conditions(analysis: Analysis[Any]) -> list[Block]:
     if r0.result is sp.oo:
         blocks.append(Paragraph("R0 is infinite because individuals that breed never die out."))
     if isinstance(r0.formula, sp.Expr) and r0.formula is not sp.oo:
-        conditions = analysis.find(
-            "r0_conditions", lambda m: m.r0_conditions(), at_values=lambda: None
-        )
-        if conditions.formula and not isinstance(conditions.formula, Problem):
-            parts = [part for condition in conditions.formula for part in (condition, ", ")]
-            blocks.append(Paragraph("This holds for ", *parts[:-1], "; otherwise R0 is infinite."))
-            blocks += analysis.definitions(conditions.formula)
+        blocks += r0_conditions(analysis)
     return blocks
+
+
+def r0_conditions(analysis: Analysis[Any]) -> list[Block]:
+    found = analysis.find("r0_conditions", lambda m: m.r0_conditions(), at_values=lambda: None)
+    if not found.formula or isinstance(found.formula, Problem):
+        return []
+    parts = [part for condition in found.formula for part in (condition, ", ")]
+    words = Paragraph("This holds for ", *parts[:-1], "; otherwise R0 is infinite.")
+    return [words, *analysis.definitions(found.formula)]
 
 
 def record_parameter_responses(

@@ -1,0 +1,1 @@
+"""Random environments, after Bacaër and Khaladi 2013: exact results first, then estimates."""
