@@ -99,6 +99,10 @@ def _work(contestant: Contestant, memory: bool, sender: Any) -> None:
     sender.send(contestant.answer(result))
 
 
+def _ratio(ratio: float) -> str:
+    return f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
+
+
 def run_case(case: Case) -> bool:
     """Print one comparison, and return whether all answers agree."""
     print(case.title, flush=True)
@@ -114,7 +118,7 @@ def run_case(case: Case) -> bool:
             agrees = case.agree(ours.answer, theirs.answer)
             all_agree &= bool(agrees)
             verdict = "same answer" if agrees else "DIFFERENT ANSWER"
-            note = f"{theirs.seconds:.3g} s, ratio {ratios[-1]:,.2f}, {verdict}"
+            note = f"{theirs.seconds:.3g} s, ratio {_ratio(ratios[-1])}, {verdict}"
         print(f"  {peer.name:44} {note}", flush=True)
     if case.target is not None and ratios:
         verdict = "met" if min(ratios) >= case.target else "MISSED"

@@ -36,14 +36,20 @@ class Factor(NamedTuple):
     survival: sp.Expr
 
 
-def mean_logarithm(terms: Iterable[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
-    """Σ weight × log value, for positive weights: −∞ if a value is 0, and 0 if it cancels."""
-    weights: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+def merged(terms: Iterable[tuple[sp.Expr, Any]]) -> dict[Any, sp.Expr]:
+    """The total weight of each value among pairs (weight, value)."""
+    weights: dict[Any, sp.Expr] = defaultdict(lambda: sp.S.Zero)
     for weight, value in terms:
         weights[value] += weight
+    return {value: shortened(weight) for value, weight in weights.items()}
+
+
+def mean_logarithm(terms: Iterable[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
+    """Σ weight × log value, for positive weights: −∞ if a value is 0, and 0 if it cancels."""
+    weights = merged(terms)
     if sp.S.Zero in weights:
         return -sp.oo
-    total = gathered(shortened(w) * sp.log(x) for x, w in weights.items())
+    total = gathered(w * sp.log(x) for x, w in weights.items())
     if all(x.is_Rational for pair in weights.items() for x in pair):
         scale = math.lcm(*(w.q for w in weights.values()))
         bits = scale * max((x.p * x.q).bit_length() for x in weights)
@@ -115,10 +121,8 @@ class GeometricRoot(NamedRoot):
 
 def geometric_root(factors: Sequence[Factor], name: str, *, written_out: bool = True) -> sp.Expr:
     """The root: 0 or ∞ where there is none, else a short form or a `GeometricRoot`."""
-    weights: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = defaultdict(lambda: sp.S.Zero)
-    for weight, births, survival in factors:
-        weights[births, survival] += weight
-    kept = [Factor(shortened(w), *rates) for rates, w in weights.items() if w != 0]
+    weights = merged((weight, (births, survival)) for weight, births, survival in factors)
+    kept = [Factor(weight, *rates) for rates, weight in weights.items() if weight != 0]
     if all(x.births == 0 for x in kept) or any(x.births == x.survival == 0 for x in kept):
         return sp.S.Zero
     if _is_immortal(kept):

@@ -8,9 +8,11 @@ import sympy as sp
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.chains import Chain, smallest_first
 from symbolic_pmm.algebra.dominance import RootStyle, is_below_one, largest, spectral_radius
-from symbolic_pmm.algebra.elimination import solve_many
+from symbolic_pmm.algebra.elimination import characteristic_polynomial, solve_many
 from symbolic_pmm.algebra.generation_root import generation_root
 from symbolic_pmm.algebra.names import unused_name
+from symbolic_pmm.algebra.signs import is_zero
+from symbolic_pmm.algebra.size import formula_size
 from symbolic_pmm.algebra.sparse import Sparse, gathered
 from symbolic_pmm.errors import UndefinedError
 
@@ -63,8 +65,24 @@ def net_reproductive_number(F: Sparse, T: Sparse, style: RootStyle = R0) -> sp.E
             roots.append(generation_root(births, transitions, name))
         else:
             kernels.append(_smallest_kernel(births, transitions))
-    radius = spectral_radius(Sparse.block_diagonal(kernels), RootStyle(name, style.written_out))
+    kernel = Sparse.block_diagonal(kernels)
+    radius = spectral_radius(kernel, RootStyle(name, style.written_out))
+    if style.written_out and kernel.rows == 2 and (scale := _shared_minors(kernel, T)) != 1:
+        cleared = spectral_radius(kernel.map(lambda x: x * scale), RootStyle(name)) / scale
+        radius = min(radius, cleared, key=formula_size)
     return largest([radius, *roots]) if roots else radius
+
+
+def _shared_minors(kernel: Sparse, T: Sparse) -> sp.Expr:
+    """The minors det(I − T) of blocks that divide every entry. They are positive."""
+    divisors = [
+        {x.base for x in sp.Mul.make_args(entry) if x.is_Pow and x.exp == -1}
+        for entry in kernel.entries.values()
+    ]
+    shared = set.intersection(*divisors) if divisors else set()
+    blocks = map(T.submatrix, graph.cyclic_blocks(T) if shared else ())
+    minors = [characteristic_polynomial(block, sp.S.One) for block in blocks]
+    return sp.Mul(*(x for x in shared if any(is_zero(x - minor) for minor in minors)))
 
 
 def _smallest_kernel(F: Sparse, T: Sparse) -> Sparse:

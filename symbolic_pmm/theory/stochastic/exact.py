@@ -10,7 +10,7 @@ from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import BASE_PRECISION, enclose
 from symbolic_pmm.algebra.chains import cyclic_matrix
 from symbolic_pmm.algebra.dominance import RootStyle, largest, spectral_radius
-from symbolic_pmm.algebra.geometric_root import Factor, geometric_root, mean_logarithm
+from symbolic_pmm.algebra.geometric_root import Factor, geometric_root, mean_logarithm, merged
 from symbolic_pmm.algebra.signs import is_zero, sample_point
 from symbolic_pmm.algebra.size import shortened
 from symbolic_pmm.algebra.sparse import Sparse, dot, non_zero
@@ -66,7 +66,10 @@ def mortality_conditions(chain: Environments) -> list[sp.Basic]:
     if chain.cycle:
         return reproduction.mortality_conditions(_around(chain, chain.F), _around(chain, chain.T))
     laws = [law for law in breeding_laws(chain) or [] if all(x.survival != 0 for x in law)]
-    means = [sp.Mul(*(x.survival**x.weight for x in law)) for law in laws]
+    means = [
+        sp.Mul(*(x**w for x, w in merged((f.weight, f.survival) for f in law).items()))
+        for law in laws
+    ]
     return [sp.StrictLessThan(mean, 1, evaluate=False) for mean in means if mean.free_symbols]
 
 
