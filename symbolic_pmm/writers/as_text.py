@@ -25,13 +25,6 @@ def render(document: Document) -> str:
     return "\n".join(line.rstrip() for line in lines) + "\n"
 
 
-def printable(words: str) -> str:
-    """A user's text on one line, with nothing in it that a terminal would act on."""
-    return "".join(
-        " " if c.isspace() else c if c.isprintable() else ascii(c).strip("'") for c in words
-    )
-
-
 def _heading(title: str, rule: str) -> list[str]:
     return [printable(title), rule * min(_width(printable(title)), WIDTH)]
 

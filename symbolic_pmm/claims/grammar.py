@@ -1,0 +1,85 @@
+"""The grammar of a whole claim: chains of relations, conditions, and values."""
+
+from symbolic_pmm.claims.expressions import ExpressionParser
+from symbolic_pmm.claims.latex_reader import read_tokens
+from symbolic_pmm.claims.tree import OPERATORS, Claim, Implication, Relation
+from symbolic_pmm.claims.vocabulary import Vocabulary
+
+
+def read_claim(source: str, vocabulary: Vocabulary) -> Claim:
+    """The claim in a text, or a `ModelError` that points at the fault."""
+    tokens = read_tokens(source, vocabulary.kind, vocabulary.model.notation)
+    while tokens and tokens[-1].text in (".", ",", ";"):
+        tokens.pop()
+    return _ClaimParser(source, tokens, vocabulary).claim()
+
+
+def _implications(
+    premises: tuple[Relation, ...], conclusions: tuple[Relation, ...]
+) -> tuple[Implication, ...]:
+    return tuple(Implication(premises, conclusion) for conclusion in conclusions)
+
+
+class _ClaimParser(ExpressionParser):
+    def claim(self) -> Claim:
+        if not self.peek():
+            self.refuse("the claim is empty. Write one such as R0 = f*s.")
+        parts, settings, at_values = self.statement(), (), False
+        self.take(",", ";")
+        if self.take("at"):
+            at_values = bool(self.take("values"))
+            settings = () if at_values else self.settings()
+        if self.peek():
+            self.unexpected()
+        return Claim(self.source, parts, settings, at_values)
+
+    def statement(self) -> tuple[Implication, ...]:
+        if self.take("if", "when", "for"):
+            premises = self.relations("and")
+            if not (self.take(",") + self.take("then")):
+                self.refuse("a comma or 'then' is missing after the condition.")
+            return _implications(premises, self.relations("and", ",", ";"))
+        first = self.relations("and", ",", ";")
+        self.take(",", ";")
+        link = self.take("=>", "<=>", "iff", "if", "when", "for")
+        if not link:
+            return _implications((), first)
+        second = self.relations("and", ",", ";")
+        forward, backward = _implications(first, second), _implications(second, first)
+        return (
+            forward if link == "=>" else forward + backward if link in ("<=>", "iff") else backward
+        )
+
+    def conditions(self) -> tuple[Relation, ...]:
+        return self.relations("and")
+
+    def relations(self, *separators: str) -> tuple[Relation, ...]:
+        found = self.chain()
+        while self.peek() in separators and self.peek(1) not in _LINKS:
+            self.at += 1
+            while self.take(*separators):
+                pass
+            found += self.chain()
+        return found
+
+    def chain(self) -> tuple[Relation, ...]:
+        """a < b ≤ c as a < b and b ≤ c."""
+        found, left = [], self.sum()
+        while self.peek() in OPERATORS:
+            position, operator = self.position, self.take(*OPERATORS)
+            found.append(Relation(left, operator, left := self.sum(), position))
+        if not found:
+            if self.peek() not in ("", *_LINKS, "and", ";"):
+                self.unexpected()
+            self.refuse("a claim needs =, <, <=, >, >= or != between two sides.")
+        return tuple(found)
+
+    def settings(self) -> tuple[Relation, ...]:
+        found = self.relations("and", ",", ";")
+        for setting in found:
+            if setting.left.kind != "parameter" or setting.operator != "=":
+                self.refuse("after 'at' come values, such as f = 2, s = 0.5.", setting.position)
+        return found
+
+
+_LINKS = ("=>", "<=>", "iff", "if", "when", "for", "at", "then")
