@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from symbolic_pmm import __version__
+from symbolic_pmm.algebra.text import printable
 from symbolic_pmm.errors import ModelWarning, PMMError, UndecidedError
-from symbolic_pmm.writers.as_text import printable
 
 BAD_INPUT, UNDECIDED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
 

@@ -1,5 +1,6 @@
 """One expression as a line of text, which the expression reader can read back."""
 
+import re
 from typing import Any
 
 import sympy as sp
@@ -27,6 +28,18 @@ def text_name(name: str) -> str:
     """
     stem = name.split("_")[0].rstrip("'")
     return GREEK.get(stem, stem) + name[len(stem) :]
+
+
+def printable(words: str) -> str:
+    """A user's text on one line, with nothing in it that a terminal would act on."""
+    return "".join(
+        " " if c.isspace() else c if c.isprintable() else ascii(c).strip("'") for c in words
+    )
+
+
+def markdown_text(words: str) -> str:
+    """A user's text, escaped so that Markdown shows it as typed."""
+    return re.sub(r"[\\`*_\[\]<>#|$&~!]", r"\\\g<0>", printable(words))
 
 
 class _TextLayout(Layout):

@@ -99,7 +99,7 @@ def _matrix_product(left: Value, right: Value) -> Value:
 
 
 def _sparse(matrix: Value) -> Sparse:
-    return Sparse(*matrix.shape, matrix.todok())
+    return Sparse(matrix.rows, matrix.cols, matrix.todok())
 
 
 def _square(value: Value) -> Sparse:

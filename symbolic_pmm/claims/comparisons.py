@@ -67,7 +67,7 @@ def _place(k: int, array: Any) -> str:
 
 
 def rounding_units(node: Node, *, with_integers: bool) -> list[sp.Rational | None]:
-    """For a lone decimal, or a list of numbers, the unit of each one's last digit. None is exact."""
+    """For a lone decimal, or a list of numbers, the unit of each last digit. None is exact."""
     if node.kind == "list":
         return [x for part in node.parts for x in rounding_units(part, with_integers=with_integers)]
     if (

@@ -72,7 +72,8 @@ class ExpressionParser:
             self.refuse(f"this is nested more than {limits.NESTING} deep.")
 
     def sum(self) -> Node:
-        start, signs, terms = self.position, [], []
+        start, signs = self.position, []
+        terms: list[Node] = []
         while not terms or self.peek() in ("+", "-"):
             signs.append(self.sign())
             terms.append(self.product())
@@ -219,9 +220,10 @@ class ExpressionParser:
             )
         if parameters:
             return Node("parameter", (), parameters[0], start)
-        if function and (self.peek() in ("(", "[", "{") or function in _WITHOUT_BRACKETS):
-            if not (function in vocabulary.quantities and self.names_place()):
-                return self.call(function, start)
+        has_argument = self.peek() in _CLOSING or function in _WITHOUT_BRACKETS
+        is_matrix = function in vocabulary.quantities and self.names_place()
+        if function and has_argument and not is_matrix:
+            return self.call(function, start)
         if function == "characteristic_polynomial" and vocabulary.model.kind in (
             "constant",
             "periodic",

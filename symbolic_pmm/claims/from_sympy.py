@@ -34,7 +34,7 @@ class _Reader:
             return tuple(x for part in claim.args for x in self.relations(part))
         if not claim.is_Relational:
             raise ModelError(
-                f"A claim must be an equation or an inequality, such as sympy.Eq(a, b), not {text(claim)}."
+                f"A claim must be a relation such as sympy.Eq(a, b), not {text(claim)}."
             )
         operator = claim.rel_op.replace("==", "=")
         return (Relation(self.node(claim.lhs), operator, self.node(claim.rhs)),)

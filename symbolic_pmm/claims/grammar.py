@@ -24,7 +24,8 @@ class _ClaimParser(ExpressionParser):
     def claim(self) -> Claim:
         if not self.peek():
             self.refuse("the claim is empty. Write one such as R0 = f*s.")
-        parts, settings, at_values = self.statement(), (), False
+        parts, at_values = self.statement(), False
+        settings: tuple[Relation, ...] = ()
         self.take(",", ";")
         if self.take("at"):
             at_values = bool(self.take("values"))

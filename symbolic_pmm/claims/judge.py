@@ -28,7 +28,6 @@ from symbolic_pmm.claims.verdict import Sentence, Verdict
 from symbolic_pmm.errors import NoClosedFormError, PMMError, TooLargeError, UndefinedError
 
 _SHOWN_DIGITS = 6
-_MOST_SHOWN_DIGITS = 60
 
 
 class Judge:
@@ -87,8 +86,8 @@ class Judge:
         outcome = Trial({}, scope, wrong, 0) if wrong else judged(scope, found, {}, 4096)
         if is_met and outcome and outcome.refuted:
             return self._refutation(outcome)
-        if (outcome or scope.unknowns) and (basis := self._prover.basis()):
-            return self._verdict("holds", f"Proved by {basis}.")
+        if (outcome or scope.unknowns) and (proof := self._prover.basis()):
+            return self._verdict("holds", f"Proved by {proof}.")
         return self._undecided([outcome] if outcome else [])
 
     def _by_rounding(self, found: list[Comparison]) -> Verdict | None:
@@ -185,7 +184,8 @@ class Judge:
             for x in (sp.Eq(sp.Symbol(s.name), v, evaluate=False), ", ")
         ]
         sides = _side_by_side(found.refuted, found.scope)
-        words = f"{f'in {place} ' * bool(place)}the left side is {sides[0]} and the right side is {sides[1]}{sides[2]}."
+        words = f"the left side is {sides[0]} and the right side is {sides[1]}{sides[2]}."
+        words = f"in {place} {words}" if place else words
         reason: Sentence = (
             ("At ", *settings, words) if settings else (words[0].upper() + words[1:],)
         )
@@ -201,7 +201,8 @@ def _side_by_side(comparison: Comparison, scope: Scope) -> tuple[str, str, str]:
 
     def shown(x: sp.Expr, digits: int) -> str:
         if x.free_symbols:
-            return enclose(x, BASE_PRECISION, values).str(digits).replace("+/-", "±").strip("[]")
+            ball = str(enclose(x, BASE_PRECISION, values).str(digits))
+            return ball.replace("+/-", "±").strip("[]")
         try:
             return decimal_text(x, digits).replace("inf", "∞")
         except PMMError:

@@ -56,7 +56,7 @@ def latex_to_plain(text: str) -> str:
 def _tex_letters(name: str) -> NameKind | None:
     if name in _FUNCTIONS or name in ("sqrt", "ln", "NA", "NaN", "Inf"):
         return "word"
-    stem = re.sub(r"[0-9]*(_[0-9]+|_[^_])?$", "", name, count=1)
+    stem = re.sub(r"[0-9]*(_.+)?$", "", name, count=1)
     return "letter" if len(stem) == 1 or stem in GREEK else None
 
 
@@ -223,16 +223,14 @@ class _Scanner:
             word, self.at = word[:-1], self.at - 1
         suffix, power = self.scripts()
         whole = canonical_name(word) + suffix
-        if whole == "e" and self.names("e") != "parameter" and self.take(r"\^(?=\{[^}]*[A-Za-z])"):
-            return _around("exp (", self.argument(), ")", start)
+        if exponential := self.exponential(whole, start):
+            return exponential
         kind = self.names(whole)
         if kind and not (self.is_latex and kind == "parameter" and word.isalpha()):
             return [self.finished(whole, start), *power]
 
         def is_factor(name: str) -> bool:
             found = self.names(name)
-            if not found and suffix and self.names is _tex_letters:
-                found = _tex_letters(name.removesuffix(suffix))
             is_letter = found == "letter" or (found and self.is_latex and len(name) == 1)
             return found == "parameter" or bool(is_letter and not kind)
 
@@ -248,7 +246,14 @@ class _Scanner:
         for part in parts[:-1]:
             tokens.append(Token(canonical_name(part), start))
             start += len(part)
-        return [*tokens, self.finished(canonical_name(parts[-1]) + suffix, start), *power]
+        last = canonical_name(parts[-1]) + suffix
+        return [*tokens, *(self.exponential(last, start) or [self.finished(last, start), *power])]
+
+    def exponential(self, name: str, start: int) -> list[Token]:
+        """e^{…} as exp(…), unless e is a parameter."""
+        if name == "e" and self.names("e") != "parameter" and self.take(r"\^(?=\{[^}]*[A-Za-z])"):
+            return _around("exp (", self.argument(), ")", start)
+        return []
 
     def command(self, name: str, start: int, previous: str) -> list[Token]:
         if "\\" + name in spellings.SIGNS:

@@ -12,7 +12,7 @@ from symbolic_pmm.claims.comparisons import comparisons, radicands
 from symbolic_pmm.claims.domain import Domain
 from symbolic_pmm.claims.scope import Scope
 from symbolic_pmm.claims.theorems import Theorem, theorems
-from symbolic_pmm.claims.tree import EQUATIONS, Implication, Node
+from symbolic_pmm.claims.tree import EQUATIONS, Implication
 from symbolic_pmm.errors import PMMError
 
 _SOLVER_CALLS = 60
@@ -25,14 +25,12 @@ class Prover:
         self._scope, self._part, self._domain = scope, part, domain
         self.suspects: list[dict[sp.Symbol, sp.Rational]] = []
 
-    def basis(self, *, thorough: bool = True) -> str | None:
+    def basis(self) -> str | None:
         """What the proof rests on, or None if none was found."""
-        is_equation = self._part.conclusion.operator in EQUATIONS and not self._part.premises
         # An identity is best shown by algebra, and an inequality by a theorem if there is one.
-        routes = [self._by_theorem, lambda: self._directly(_SOLVER_CALLS * thorough)]
-        if is_equation:
-            routes.insert(0, lambda: self._directly(0))
-        return next(filter(None, (route() for route in routes)), None)
+        is_identity = self._part.conclusion.operator in EQUATIONS and not self._part.premises
+        found = self.directly() if is_identity else None
+        return found or self._by_theorem() or self.directly(_SOLVER_CALLS)
 
     def _facts(self, scope: Scope) -> list[Condition]:
         assumed = [x.condition for p in self._part.premises for x in comparisons(scope, p)]
@@ -60,7 +58,8 @@ class Prover:
         except PMMError:
             return False
 
-    def _directly(self, solver_calls: int) -> str | None:
+    def directly(self, solver_calls: int = 0) -> str | None:
+        """The basis of a proof from the model's own formulas."""
         attempt = Attempt(solver_calls)
         if self._proves(self._scope, attempt):
             return _in_words(attempt, is_bounded=any(self._scope.unknowns.values()))
@@ -68,9 +67,8 @@ class Prover:
         return None
 
     def _by_theorem(self) -> str | None:
-        nodes = list(self._part.walk())
-        if any(_hides_quantity(node) for node in nodes):
-            return None
+        if any(node.kind == "derivative" for node in self._part.walk()):
+            return None  # Under a derivative a quantity cannot be replaced by a mere letter.
         names = self._part.names("quantity")
         is_mortal = self._domain.is_mortal
         for theorem in theorems(self._scope.model, names, is_mortal=is_mortal):
@@ -101,11 +99,6 @@ class Prover:
             return False
 
 
-def _hides_quantity(node: Node) -> bool:
-    """Under a derivative a quantity cannot be replaced by a mere letter."""
-    return node.kind == "derivative"
-
-
 def _in_words(attempt: Attempt, *, is_bounded: bool) -> str:
     methods = attempt.methods
     roots = sorted({text(x) for x in methods.get("reduction", ()) if isinstance(x, MatrixFunction)})
@@ -115,10 +108,8 @@ def _in_words(attempt: Attempt, *, is_bounded: bool) -> str:
     if "logarithms" in methods:
         steps.append("the laws of logarithms")
     if "reduction" in methods:
-        defined = " and ".join(roots) or "the radicals"
-        steps.append(
-            f"reduction modulo the polynomial{'s' * (len(roots) > 1)} that define{'s' * (len(roots) < 2)} {defined}"
-        )
+        what = "the polynomials that define" if roots[1:] else "the polynomial that defines"
+        steps.append(f"reduction modulo {what} {' and '.join(roots) or 'the radical'}")
     if "assumed" in methods:
         steps.append("the assumed equations")
     if is_bounded:

@@ -42,6 +42,7 @@ _ON_ARRAYS: dict[str, Callable[[Value], Value]] = {
 _RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 _LETTERS = {"projection_matrix": "A", "birth_matrix": "F", "transition_matrix": "T"}
 _BOUNDED = {"log_growth_rate": "log_growth_rate_bounds", "r0": "r0_bounds"}
+_PRODUCTS_IN_A_SEARCH = 2_000
 
 
 class _PlacedError(ModelError):
@@ -57,12 +58,16 @@ class Scope:
     model: Any
     values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     written_out: bool = False
+    is_trial: bool = False
+    """Whether this is one of many points, at which bounds must be cheap."""
+    swaps_logarithms: bool = False
+    """Whether a sensitivity is read as an elasticity, and the reverse."""
     stand_ins: Mapping[str, Callable[[Scope], Value]] = field(default_factory=dict)
     """Other meanings for some quantities."""
     factors: Mapping[Node, sp.Expr] = field(default_factory=dict)
     """Amendments: each of these nodes is multiplied by its factor."""
     unknowns: dict[sp.Expr, tuple[float, float] | None] = field(default_factory=dict, init=False)
-    """A symbol for each quantity that has no formula, with proved bounds if the model is numeric."""
+    """A symbol for each quantity that has no formula, with its bounds in a numeric model."""
     _known: dict[Any, Any] = field(default_factory=dict, init=False)
 
     def changed(self, **changes: Any) -> Scope:
@@ -259,7 +264,7 @@ class Scope:
 
     def _derivative(self, node: Node) -> Value:
         (subject, variable), (is_relative, in_logarithm) = node.parts, node.label
-        if "swap_logarithms" in self.stand_ins:
+        if self.swaps_logarithms:
             is_relative, in_logarithm = not is_relative, not in_logarithm
         slope = self._slope(subject, variable)
         scale = self.number(variable) if in_logarithm else sp.S.One

@@ -27,10 +27,13 @@ from symbolic_pmm.claims.tree import Implication, Node
 from symbolic_pmm.claims.trials import Trial, judged, trial
 from symbolic_pmm.claims.verdict import Sentence
 from symbolic_pmm.errors import PMMError
+from symbolic_pmm.models.constant import MatrixModel
+from symbolic_pmm.models.periodic import PeriodicModel
 
 _LONGEST_FORMULA = 250
 _LONGEST_GAP = 30
 _MOST_AMENDMENTS = 500
+_ROOTS = ("growth_rate", "cycle_growth_rate", "r0", "mean_growth_rate", "r_star")
 _SWAPS = (
     ("growth_rate", "cycle_growth_rate", "λ, per season, and Λ, per cycle"),
     ("r0", "r_star", "R0 and R*, which belongs to the mean"),
@@ -40,7 +43,8 @@ _SWAPS = (
 
 
 def hints(scope: Scope, part: Implication, domain: Domain, refutation: Trial) -> list[Sentence]:
-    helper, found = _Helper(scope, part, domain, refutation), []
+    helper = _Helper(scope, part, domain, refutation)
+    found: list[Sentence] = []
     for source in (helper.right_formula, helper.gap, helper.slips):
         try:
             found += islice(source(), 1)
@@ -61,17 +65,16 @@ class _Helper:
     def right_formula(self) -> Iterator[Sentence]:
         if not _is_subject(self._subject) or self._subject.kind == "given":
             return
-        is_root = self._subject.kind == "quantity"
+        is_root = self._subject.kind == "quantity" and self._subject.label in _ROOTS
         formula = self._scope.changed(written_out=is_root).value(self._subject)
         entries = list(formula) if arrays.is_array(formula) else [formula]
         if hasattr(formula, "defining_equation") and formula.free_symbols:
             if formula_size(equation := formula.defining_equation()) <= _LONGEST_FORMULA:
                 yield formula, " is the largest real root of ", equation, "."
-        elif any(x.has(sp.Dummy) for x in entries) or (
-            not any(x.free_symbols for x in entries) and any(x.has(MatrixFunction) for x in entries)
+        elif (
+            all(map(_is_worth_showing, entries))
+            and sum(map(formula_size, entries)) <= _LONGEST_FORMULA
         ):
-            return
-        elif sum(map(formula_size, entries)) <= _LONGEST_FORMULA:
             yield "The right formula is ", formula, "."
 
     def gap(self) -> Iterator[Sentence]:
@@ -150,9 +153,7 @@ class _Helper:
             goal = Condition(root.polynomial(claimed), ZERO)
             if prove(goal, self._domain.conditions, Attempt()):
                 name = text_name(root.name)
-                yield (
-                    f"It gives a root of the polynomial of {name}, but not always the dominant one.",
-                )
+                yield (f"It gives a root of the polynomial of {name}, but not the dominant one.",)
 
     def _amendments(self) -> Iterator[Sentence]:
         """One term or factor of the author's work, multiplied by something simple."""
@@ -223,9 +224,6 @@ def _rescaled(name: str, scale: Callable[[Any], sp.Expr]) -> Callable[[Scope], A
 
 def _other_models(model: Any) -> Iterator[tuple[str, Any]]:
     """The model as an author may have misread it."""
-    from symbolic_pmm.models.constant import MatrixModel
-    from symbolic_pmm.models.periodic import PeriodicModel
-
     if model.kind not in ("constant", "periodic"):
         return
     parts = {key: getattr(model, key) for key in ("FT" if model.has_split else "A")}
@@ -236,5 +234,10 @@ def _other_models(model: Any) -> Iterator[tuple[str, Any]]:
         labels = {"stages": model.stages, "seasons": model.seasons}
         reverse = "It holds with the seasons in reverse order. Here season 0 acts first."
         yield reverse, PeriodicModel(**{key: x[::-1] for key, x in parts.items()}, **labels)
-        turned = {key: [y.T for y in x] for key, x in parts.items()}
+        turned: dict[str, Any] = {key: [y.T for y in x] for key, x in parts.items()}
         yield transposed, PeriodicModel(**turned, **labels)
+
+
+def _is_worth_showing(x: sp.Expr) -> bool:
+    """Not a stand-in for what has no formula, nor a number whose digits have been shown."""
+    return not x.has(sp.Dummy) and bool(x.free_symbols or not x.has(MatrixFunction))

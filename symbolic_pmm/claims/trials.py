@@ -56,7 +56,7 @@ def trial(
     general: Scope, part: Implication, point: Point, bits: int = BASE_PRECISION
 ) -> Trial | None:
     """None where a premise is not certainly true, or the claim has no meaning."""
-    scope = general.changed(values={**general.values, **point})
+    scope = general.changed(values={**general.values, **point}, is_trial=True)
     try:
         if not all(is_true(scope, premise) for premise in part.premises):
             return None
@@ -78,7 +78,7 @@ def judged(scope: Scope, found: Sequence[Comparison], point: Point, bits: int) -
         values = balls_of(scope.unknowns)
         sides = [enclose(x, bits, values) for x in comparison[:2]]
         if not all(
-            ball.is_finite() or x.is_infinite for ball, x in zip(sides, comparison, strict=False)
+            ball.is_finite() or x.is_infinite for ball, x in zip(sides, comparison[:2], strict=True)
         ):
             return None
         with flint.ctx.workprec(bits):

@@ -137,7 +137,7 @@ class Vocabulary:
 
     @cached_property
     def _roots(self) -> dict[tuple[str, ...], sp.Expr]:
-        found = {}
+        found: dict[tuple[str, ...], sp.Expr] = {}
         for method in ("growth_rate", "r0", "mean_growth_rate", "r_star"):
             try:
                 value = getattr(self.model.with_named_roots(), method)()

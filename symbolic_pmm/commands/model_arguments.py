@@ -2,9 +2,10 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from symbolic_pmm.algebra.entries import EntryReader, located
-from symbolic_pmm.algebra.names import suggestion
+from symbolic_pmm.algebra.names import canonical_name, suggestion
 from symbolic_pmm.errors import ModelError
 from symbolic_pmm.models.base import Model, Parameter
 from symbolic_pmm.readers.load import example, example_names, load
@@ -40,6 +41,12 @@ def read_model(arguments: argparse.Namespace) -> Model:
                 )
         model = model.subs(formulas) if formulas else model
         return model.with_values(numbers) if numbers else model
+
+
+def set_values(model: Model, arguments: argparse.Namespace) -> dict[Parameter, Any]:
+    """Those of the model's values that come from `--set`, and not from its file."""
+    names = {canonical_name(setting.partition("=")[0].strip()) for setting in arguments.set}
+    return {name: x for name, x in model.values.items() if canonical_name(name) in names}
 
 
 def _open(arguments: argparse.Namespace) -> Model:

@@ -5,8 +5,8 @@ import inspect
 from pathlib import Path
 from typing import Any
 
-from symbolic_pmm.algebra.names import canonical_name, suggestion
-from symbolic_pmm.commands.model_arguments import add_model_arguments, read_model
+from symbolic_pmm.algebra.names import suggestion
+from symbolic_pmm.commands.model_arguments import add_model_arguments, read_model, set_values
 from symbolic_pmm.errors import ModelError
 from symbolic_pmm.models.base import Model
 from symbolic_pmm.writers import plot
@@ -79,8 +79,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise ModelError(f"{output} is the model itself. Write the figure to another file.")
     draw, model = getattr(plot, kind.replace("-", "_")), read_model(arguments)
     options, varied = _options(arguments, kind, draw, model), _varied(arguments.parameter, kind)
-    if kind == "life-cycle":
-        model = _with_set_values(model, arguments.set)
+    if kind == "life-cycle" and (values := set_values(model, arguments)):
+        model = model.subs(values)  # The arrows keep their other symbols.
     if _SOURCES.get(suffix) == "dot":
         write_whole(output, plot.life_cycle_dot(model, **options).encode())
     elif suffix in _SOURCES:
@@ -125,10 +125,3 @@ def _varied(settings: list[str], kind: str) -> list[Any]:
             )
     names = [name.strip() for name, _, _ in parts]
     return [*names, *(ends.split(":") if equals else None for _, equals, ends in parts)]
-
-
-def _with_set_values(model: Model, settings: list[str]) -> Model:
-    """The arrows keep their symbols, except those that --set gave a number."""
-    names = {canonical_name(setting.partition("=")[0].strip()) for setting in settings}
-    values = {name: x for name, x in model.values.items() if canonical_name(name) in names}
-    return model.subs(dict(values.items())) if values else model

@@ -2,8 +2,8 @@
 
 import re
 
+from symbolic_pmm.algebra.text import markdown_text
 from symbolic_pmm.writers.as_latex import equation, mathematics
-from symbolic_pmm.writers.as_text import printable
 from symbolic_pmm.writers.document import Block, Document, Formula, Inline, Number, Paragraph
 
 
@@ -16,7 +16,7 @@ def render(document: Document) -> str:
 
 def _inline(part: Inline) -> str:
     if isinstance(part, str):
-        return re.sub(r"[\\`*_\[\]<>#|$&~!]", r"\\\g<0>", printable(part))
+        return markdown_text(part)
     if isinstance(part, Number) and re.fullmatch(r"[0-9.]+", part.digits):
         return part.digits
     return "$" + mathematics(part).replace("|", r"\vert ").strip() + "$"

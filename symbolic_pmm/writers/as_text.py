@@ -3,7 +3,7 @@
 import textwrap
 import unicodedata
 
-from symbolic_pmm.algebra.text import text
+from symbolic_pmm.algebra.text import printable, text
 from symbolic_pmm.writers.document import Block, Document, Formula, Inline, Number, Paragraph, Table
 from symbolic_pmm.writers.tables import column_groups
 

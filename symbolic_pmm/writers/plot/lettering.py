@@ -8,8 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic_pmm.algebra.latex import latex
-from symbolic_pmm.algebra.text import text
-from symbolic_pmm.writers.as_text import printable
+from symbolic_pmm.algebra.text import printable, text
 
 OWN_RENDERER: dict[str, Any] = {"usetex": False, "parse_math": True}
 """The text properties that `literal` and `mathtext` count on, whatever the user's settings."""
