@@ -8,7 +8,7 @@ f*s*(s + 1)
 import importlib
 from typing import Any
 
-from symbolic_pmm.algebra.latex import latex
+from symbolic_pmm.algebra.display import latex
 from symbolic_pmm.algebra.perron_root import PerronRoot
 from symbolic_pmm.algebra.radicals import closed_form
 from symbolic_pmm.algebra.text import text

@@ -5,7 +5,7 @@ from typing import Any
 from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic_pmm.algebra.decimals import decimal_text
-from symbolic_pmm.algebra.latex import latex_decimal
+from symbolic_pmm.algebra.latex_words import latex_decimal
 from symbolic_pmm.algebra.nodes import MatrixFunction
 
 _SHOWN_DIGITS = 6

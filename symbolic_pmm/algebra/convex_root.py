@@ -7,7 +7,7 @@ import flint
 from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic_pmm.algebra.balls import Ball, precisions
-from symbolic_pmm.algebra.latex import latex_name
+from symbolic_pmm.algebra.latex_words import latex_name
 from symbolic_pmm.algebra.nodes import MatrixFunction
 from symbolic_pmm.algebra.text import text_name
 from symbolic_pmm.errors import UndecidedError

@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import flint
 import sympy as sp
-from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import Ball, precisions
-from symbolic_pmm.algebra.decimals import decimal_text
+from symbolic_pmm.algebra.computed_number import ComputedNumber
 from symbolic_pmm.algebra.dominance import LAMBDA, RootStyle, contenders
 from symbolic_pmm.algebra.enclosures import eigenvector_balls
-from symbolic_pmm.algebra.latex import latex_decimal
-from symbolic_pmm.algebra.nodes import MatrixFunction
 from symbolic_pmm.algebra.signs import weil_height
 from symbolic_pmm.algebra.sparse import Sparse
 
-_SHOWN_DIGITS = 6
 _SPARE_BITS = 32
 _NAMED = RootStyle(written_out=False)  # No short form is looked for.
 
@@ -28,21 +22,7 @@ def dominant_block(matrix: Sparse) -> graph.Block:
     return contenders(matrix, _NAMED)[0].block
 
 
-class EnclosedNumber(MatrixFunction):
-    """An exact number with no name of its own. It prints as its rounded value after a tilde."""
-
-    def _sympystr(self, printer: Any) -> str:
-        return f"~{decimal_text(self, _SHOWN_DIGITS)}"
-
-    def _pretty(self, printer: Any) -> Any:
-        return prettyForm(self._sympystr(printer))
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        value = r"{\sim}" + latex_decimal(decimal_text(self, _SHOWN_DIGITS))
-        return value if exp is None else rf"\left({value}\right)^{{{exp}}}"
-
-
-class EigenvectorEntry(EnclosedNumber):
+class EigenvectorEntry(ComputedNumber):
     """The exact number wⱼ, vᵢ or vᵢwⱼ of a numeric matrix, with Σw = 1 and v·w = 1.
 
     The label is "i,j", with i or j left out. `evalf` gives any number of certified digits.

@@ -18,7 +18,7 @@ from symbolic_pmm.algebra.balls import (
     precisions,
 )
 from symbolic_pmm.algebra.convex_root import NamedRoot, enclosed_root
-from symbolic_pmm.algebra.latex import latex
+from symbolic_pmm.algebra.latex import latex_line
 from symbolic_pmm.algebra.short_forms import positive_root
 from symbolic_pmm.algebra.signs import decide, is_zero, sign
 from symbolic_pmm.algebra.size import shortened
@@ -114,9 +114,9 @@ class GeometricRoot(NamedRoot):
         return self * gathered(changes) / gathered(loads)
 
     def _repr_latex_(self) -> str:
-        value = rf" \approx {latex(self.evalf(10))}" if self.is_number else ""
-        meaning = rf"\text{{the positive root of }} {latex(self.defining_equation())}"
-        return rf"$\displaystyle {latex(self)}{value}, \quad {meaning}$"
+        value = rf" \approx {latex_line(self.evalf(10))}" if self.is_number else ""
+        meaning = rf"\text{{the positive root of }} {latex_line(self.defining_equation())}"
+        return rf"$\displaystyle {latex_line(self)}{value}, \quad {meaning}$"
 
 
 def geometric_root(factors: Sequence[Factor], name: str, *, written_out: bool = True) -> sp.Expr:

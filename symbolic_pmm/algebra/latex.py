@@ -1,140 +1,49 @@
-"""One expression as LaTeX, in an author's order. A user's text never becomes a command."""
+"""One expression as one line of LaTeX, in an author's order."""
 
 import re
-import unicodedata
-from collections.abc import Mapping
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from symbolic_pmm.algebra.entries import exact
-from symbolic_pmm.algebra.layout import Layout
-from symbolic_pmm.algebra.names import GREEK, canonical_name, split_name
-from symbolic_pmm.algebra.own_latex import checked_notation
+from symbolic_pmm.algebra.latex_words import latex_decimal, latex_name
+from symbolic_pmm.algebra.layout import Layout, Term
+from symbolic_pmm.algebra.names import spelling_key
+from symbolic_pmm.algebra.style import PLAIN, Style
 
-_TEXT_ESCAPES = {character: "\\" + character for character in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\textquotedbl{}",
-    "`": r"\textasciigrave{}",
-    "[": "{[}",  # After a line break, LaTeX would take these as its arguments.
-    "]": "{]}",
-    "*": "{*}",
-    "–": "--",
-    "—": "---",
-    "…": r"\ldots{}",
-    "‘": "`",
-    "’": "'",
-    "“": "``",
-    "”": "''",
+_WIDEST_PMATRIX = 10
+_TALL = re.compile(r"\\(frac|sum|prod|begin)|\(")
+_SIGNS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
+_FUNCTIONS = {"Max": "max", "Min": "min", "Determinant": "det", "acos": "arccos", "atan": "arctan"}
+_FUNCTIONS |= {
+    x: x for x in ("log", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "gcd", "rho")
 }
-_MATH_CHARACTERS = {letter: "\\" + name for name, letter in GREEK.items()} | {
-    "≤": r"\leq",
-    "≥": r"\geq",
-    "≠": r"\neq",
-    "≈": r"\approx",
-    "−": "-",
-    "×": r"\times",
-    "·": r"\cdot",
-    "∞": r"\infty",
-    "∂": r"\partial",
-    "→": r"\to",
-    "µ": r"\mu",
-    **{character: f"_{digit}" for digit, character in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-    **{character: f"^{digit}" for digit, character in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
-}
-_OUTSIDE_T1 = "ĦħĸĿŀŉŦŧſ"
+_SHORTEST_EXPONENTIAL = 40
 
 
-def latex(expression: Any, *, notation: Mapping[str, str] | None = None) -> str:
-    r"""An expression, relation or matrix as LaTeX for math mode. It needs `amsmath`.
-
-    >>> f, s = sp.symbols("f s_juv", positive=True)
-    >>> print(latex(-f / (s - 1)))
-    \frac{f}{1 - s_{\mathrm{juv}}}
-    """
-    if not isinstance(expression, sp.Basic | sp.MatrixBase):
-        expression = exact(expression)
-    return _LatexLayout(notation or {}).write(expression)
+def latex_line(expression: Any, style: Style = PLAIN) -> str:
+    """An expression, a relation or a matrix, however wide."""
+    return LatexLayout(style).write(expression)
 
 
-def latex_name(name: str) -> str:
-    r"""A name with its Greek letter and subscripts.
-
-    >>> print(latex_name("phi_1"), latex_name("a_1_10"), latex_name("scal"))
-    \phi_{1} a_{1,10} \mathit{scal}
-    """
-    bare = canonical_name(name).rstrip("'")
-    primes = "'" * (len(canonical_name(name)) - len(bare))
-    stem, subscripts = split_name(bare)
-    lowered = ",".join(_word(part, r"\mathrm") for part in subscripts)
-    written = _word(stem, r"\mathit") + (f"_{{{lowered}}}" if subscripts else "")
-    return f"{{{written}{primes}}}" if primes else written
+def relation_sign(relation: sp.Basic) -> str:
+    return _SIGNS[relation.rel_op]
 
 
-def _word(word: str, font: str) -> str:
-    if word in GREEK:
-        return "\\" + word
-    if re.fullmatch(r"[A-Za-z*]|[0-9]+", word):
-        return word
-    return (
-        f"{font}{{{word}}}"
-        if re.fullmatch("[A-Za-z0-9]+", word)
-        else rf"\text{{{latex_text(word)}}}"
-    )
-
-
-def latex_text(text: str) -> str:
-    r"""Any text, escaped so that pdfLaTeX with T1 fonts prints it as typed.
-
-    A character that those fonts lack is printed as its Unicode number.
-
-    >>> print(latex_text("50% & up_1"))
-    50\% \& up\_1
-    """
-    escaped = []
-    for character in re.sub(r"\s+", " ", unicodedata.normalize("NFC", text)):
-        if character in _TEXT_ESCAPES:
-            escaped.append(_TEXT_ESCAPES[character])
-        elif character in _MATH_CHARACTERS:
-            escaped.append(rf"\ensuremath{{{{}}{_MATH_CHARACTERS[character]}}}")
-        elif character.isprintable() and ord(character) < 0x180 and character not in _OUTSIDE_T1:
-            is_ligature = character in "-,'" and escaped[-1:] == [character]
-            escaped += ["{}", character] if is_ligature else [character]
-        else:
-            escaped.append(f"{{[}}U+{ord(character):04X}{{]}}")
-    return "".join(escaped)
-
-
-def latex_decimal(text: str) -> str:
-    r"""A decimal string such as `1.5e-7` or `inf` as LaTeX."""
-    mantissa, _, exponent = text.partition("e")
-    if exponent:
-        return rf"{mantissa} \times 10^{{{int(exponent)}}}"
-    return text.replace("inf", r"\infty")
-
-
-class _LatexLayout(Layout):
-    def __init__(self, notation: Mapping[str, str]) -> None:
-        super().__init__()
-        self._own = {canonical_name(k): checked_notation(k, x) for k, x in notation.items()}
+class LatexLayout(Layout):
+    def __init__(self, style: Style = PLAIN) -> None:
+        super().__init__(style)
+        self._own = {spelling_key(name): own for name, own in style.notation.items()}
 
     def name(self, x: sp.Expr) -> str:
-        own = self._own.get(canonical_name(x.name))
-        return latex_name(x.name) if own is None else f"{{{own}}}"
+        return self._own.get(spelling_key(x.name)) or latex_name(x.name)
 
     def decimal(self, text: str) -> str:
         return latex_decimal(text)
 
     def bracket(self, inner: str) -> str:
-        is_tall = any(tall in inner for tall in (r"\frac", r"\sum", r"\prod", r"\begin", "("))
-        return rf"\left({inner}\right)" if is_tall else f"({inner})"
+        return rf"\left({inner}\right)" if _TALL.search(inner) else f"({inner})"
 
     def product(self, factors: list[str]) -> str:
         written = factors[0]
@@ -145,27 +54,103 @@ class _LatexLayout(Layout):
                 written += (r" \, " if r"\mathit" in previous + factor else " ") + factor
         return written
 
-    def quotient(self, top: str, bottom: str, *, top_is_sum: bool, bottom_is_atom: bool) -> str:
-        return rf"\frac{{{top}}}{{{bottom}}}"
+    def quotient(self, term: Term) -> str:
+        top = term.sum_above or self.product(term.above)
+        if top.startswith((r"\sum", r"\prod")) or not re.search(
+            r"\\(sum|prod)_", term.above[-1][:7]
+        ):
+            return rf"\frac{{{top}}}{{{term.sum_below or self.product(term.below)}}}"
+        rest = term._replace(above=term.above[:-1] or ["1"])  # A big operator stays at full size.
+        return f"{self.quotient(rest)} {term.above[-1]}"
 
     def raised(self, base: str, exponent: sp.Expr) -> str:
-        return f"{base}^{{{exponent if exponent.is_Rational else self.part(exponent)}}}"
+        if not base.endswith(")") and ("^" in base or "'" in base):
+            base = f"{{{base}}}"
+        return f"{base}^{{{self._exponent(exponent)}}}"
+
+    def _exponent(self, x: sp.Expr) -> str:
+        """With a slash, since a fraction up there would be too small to read."""
+        if x.is_Rational:
+            return str(x)
+        term = self.term(x) if x.is_Mul or x.is_Pow else None
+        if term is None or not term.below:
+            return self.part(x)
+        bottom = self.product(term.below)
+        bottom = bottom if len(term.below) == 1 else self.bracket(bottom)
+        return f"{'-' * term.is_negative}{self.product(term.above)}/{bottom}"
 
     def square_root(self, inner: str) -> str:
         return rf"\sqrt{{{inner}}}"
 
+    def derivative(self, subject: str, variables: list[str], *, logarithmic: bool) -> str:
+        mark = r"\partial \log" if logarithmic else r"\partial"
+        runs = [(name, sp.Integer(len(list(run)))) for name, run in groupby(variables)]
+        below = (
+            f"{mark} {name if count == 1 else self.raised(name, count)}" for name, count in runs
+        )
+        order = f"^{{{len(variables)}}}" * (len(variables) > 1)
+        return rf"\frac{{{mark}{order} {subject}}}{{{' '.join(below)}}}"
+
+    def matrix(self, rows: list[list[str]]) -> str:
+        body = r" \\[1ex] " if any(r"\frac" in x for row in rows for x in row) else r" \\ "
+        body = body.join(" & ".join(row) for row in rows)
+        if (columns := len(rows[0]) if rows else 0) > _WIDEST_PMATRIX:
+            return rf"\left(\begin{{array}}{{*{{{columns}}}{{c}}}} {body} \end{{array}}\right)"
+        return rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"
+
+    def transposed(self, matrix: str) -> str:
+        return rf"{matrix}^{{\top}}"
+
     def other(self, x: Any) -> str:
-        if isinstance(x, sp.MatrixBase):
-            rows = (" & ".join(map(self.write, row)) for row in x.tolist())
-            body = r" \\ ".join(rows)
-            if x.cols > 10:  # The most that pmatrix takes.
-                return rf"\left(\begin{{array}}{{*{{{x.cols}}}{{c}}}} {body} \end{{array}}\right)"
-            return rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"
+        kind = type(x).__name__
+        if isinstance(x, sp.core.relational.Relational):
+            return f"{self.part(x.lhs)} {relation_sign(x)} {self.part(x.rhs)}"
+        if isinstance(x, sp.And | sp.Or):
+            return rf" \text{{ {kind.lower()} }} ".join(map(self.part, x.args))
+        if isinstance(x, sp.Piecewise):
+            return self._cases(x)
+        if isinstance(x, sp.Sum | sp.Product) and all(len(limit) == 3 for limit in x.limits):
+            return self._big_operator(x)
+        if isinstance(x, sp.Indexed):
+            places = ",".join(self.part(index).replace(" ", "") for index in x.indices)
+            stem = self.name(x.base.label)
+            return f"{f'{{{stem}}}' if '_' in stem else stem}_{{{places}}}"
+        if isinstance(x, sp.Abs):
+            return rf"\left|{self.part(x.args[0])}\right|"
+        if (
+            isinstance(x, sp.exp)
+            and len(exponent := self._exponent(x.args[0])) < _SHORTEST_EXPONENTIAL
+        ):
+            return rf"\mathrm{{e}}^{{{exponent}}}"
+        if x is sp.E:
+            return r"\mathrm{e}"
+        if kind in _FUNCTIONS:
+            inner = ", ".join(map(self.part, x.args))
+            is_matrix = isinstance(x.args[0], sp.MatrixBase)
+            return f"\\{_FUNCTIONS[kind]}{inner if is_matrix else self.bracket(inner)}"
         return str(_Functions(self).outer(x))
+
+    def _cases(self, x: sp.Piecewise) -> str:
+        rows = [
+            self.part(value)
+            + (r" & \text{otherwise}" if when is sp.true else rf" & \text{{if }} {self.part(when)}")
+            for value, when in x.args
+        ]
+        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+
+    def _big_operator(self, x: sp.Expr) -> str:
+        mark = r"\sum" if isinstance(x, sp.Sum) else r"\prod"
+        written = (
+            self.bracket(self.part(x.function)) if x.function.is_Add else self.part(x.function)
+        )
+        for limit in x.limits:
+            index, first, last = (self.part(y).replace(" ", "") for y in limit)
+            written = f"{mark}_{{{index}={first}}}^{{{last}}} {written}"
+        return written
 
 
 class _Functions(LatexPrinter):
-    """SymPy's spelling of a function or relation, around arguments in our layout."""
+    """SymPy's spelling of a function, around arguments in our layout."""
 
     def __init__(self, layout: Layout) -> None:
         super().__init__({"inv_trig_style": "full"})

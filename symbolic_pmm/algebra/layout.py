@@ -1,4 +1,4 @@
-"""The order and grouping in which an author writes a formula, for any output format."""
+"""The grouping in which an author writes a formula, for any output format."""
 
 from __future__ import annotations
 
@@ -6,46 +6,36 @@ import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from decimal import Decimal
-from functools import cmp_to_key
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symbolic_pmm.algebra.names import GREEK, canonical_name, natural_key, split_name
+from symbolic_pmm.algebra.notation import Notation, Partial
+from symbolic_pmm.algebra.numerals import as_decimals, exact_decimal
 from symbolic_pmm.algebra.size import formula_size, require_writable
+from symbolic_pmm.algebra.style import PLAIN, Ordering, Style, is_negative, is_root
 
-_SMALLEST_DECIMAL_DENOMINATOR = 10
-_SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
-
-
-def is_root(x: sp.Basic) -> bool:
-    """Whether `x` is an unknown whose powers order a polynomial: a named root, or z."""
-    if x.is_Symbol:
-        return x.name in ("lambda", "Lambda", "z")
-    return hasattr(x, "defining_equation")
+Power = tuple[sp.Expr, sp.Expr]
 
 
-def exact_decimal(number: sp.Rational) -> str | None:
-    """A rational as a decimal, where it has one and an author would prefer it to a fraction."""
-    if number.q < _SMALLEST_DECIMAL_DENOMINATOR:
-        return None
-    places = next((k for k in range(number.q.bit_length() + 1) if 10**k % number.q == 0), None)
-    if places is None or 2 * number.q.bit_length() < 3 * places:
-        return None
-    digits = Decimal(number.p * 10**places // number.q).as_tuple()
-    return f"{Decimal((digits.sign, digits.digits, -places)):f}"
+class Term(NamedTuple):
+    """A product, taken apart into the written factors above and below the line."""
+
+    is_negative: bool
+    above: list[str]
+    below: list[str]
+    sum_above: str | None
+    """Where the one factor above is a sum, that sum without its brackets."""
+    sum_below: str | None
 
 
 class Layout(ABC):
-    """Walks an expression in an author's order; a subclass spells the pieces.
+    """Walks an expression in an author's order; a subclass spells the pieces."""
 
-    Sums start with a positive term and go in falling powers of the root. In products numbers come
-    first, then parameters in life-cycle order, then roots, brackets and functions.
-    """
-
-    def __init__(self) -> None:
-        self._degrees: dict[sp.Basic, Any] = {}
-        self._keys: dict[sp.Basic, Any] = {}
+    def __init__(self, style: Style = PLAIN) -> None:
+        self.ordering = Ordering(style)
+        self.abbreviations: dict[sp.Basic, sp.Symbol] = {}
+        """These parts are written as their symbols."""
 
     @abstractmethod
     def name(self, x: sp.Expr) -> str:
@@ -61,7 +51,7 @@ class Layout(ABC):
     def product(self, factors: list[str]) -> str: ...
 
     @abstractmethod
-    def quotient(self, top: str, bottom: str, *, top_is_sum: bool, bottom_is_atom: bool) -> str: ...
+    def quotient(self, term: Term) -> str: ...
 
     @abstractmethod
     def raised(self, base: str, exponent: sp.Expr) -> str: ...
@@ -70,155 +60,203 @@ class Layout(ABC):
     def square_root(self, inner: str) -> str: ...
 
     @abstractmethod
+    def derivative(self, subject: str, variables: list[str], *, logarithmic: bool) -> str: ...
+
+    @abstractmethod
+    def matrix(self, rows: list[list[str]]) -> str: ...
+
+    @abstractmethod
+    def transposed(self, matrix: str) -> str: ...
+
+    @abstractmethod
     def other(self, x: Any) -> str:
-        """Whatever is not arithmetic: functions, relations, matrices."""
+        """Whatever is not arithmetic: functions, relations, sums over an index."""
 
     def write(self, x: Any) -> str:
         """The whole of an expression, a relation or a matrix."""
-        if isinstance(x, sp.Basic) and not x.is_Matrix:
-            require_writable(formula_size(x))
+        known: dict[sp.Basic, int] = {}
+        require_writable(
+            sum(
+                formula_size(y, known)
+                for y in (x.values() if isinstance(x, sp.MatrixBase) else [x])
+            )
+        )
         return self.part(x)
 
     def part(self, x: Any) -> str:
-        if not isinstance(x, sp.Expr) or x.is_Matrix:
+        if isinstance(x, sp.MatrixBase):
+            return self.matrix(self.cells(x))
+        if x in self.abbreviations:
+            return self.name(self.abbreviations[x])
+        if isinstance(x, sp.MatrixExpr):
+            return self._matrix_expression(x)
+        if not isinstance(x, sp.Expr):
             return self.other(x)
         if x.is_Symbol or is_root(x):
             return self.name(x)
         if x.is_Float:
-            return self.decimal(sp.sstr(x, full_prec=False))
+            return self.decimal(sp.sstr(x, full_prec=True, min=-6, max=16).rstrip("."))
         if x.is_Integer:
             return str(Decimal(x.p))
         if x.is_Add:
-            return self._sum(x)
+            return self.sum(x)
         if x.is_Mul or x.is_Pow or x.is_Rational:
-            negative, written = self.term(x)
-            return "-" + written if negative else written
+            term = self.term(x)
+            return "-" * term.is_negative + self.joined(term)
+        if isinstance(x, Partial):
+            subject, variable, logarithmic = x.args
+            return self.derivative(
+                self._operand(subject), [self.part(variable)], logarithmic=bool(logarithmic)
+            )
+        if isinstance(x, sp.Derivative):
+            variables = list(map(self.part, x.variables))
+            return self.derivative(self._operand(x.expr), variables, logarithmic=False)
         return self.other(x)
 
-    def _sum(self, x: sp.Add) -> str:
+    def cells(self, matrix: sp.MatrixBase) -> list[list[str]]:
+        decimals = as_decimals(matrix.values())
+        return [
+            [self.decimal(decimals[x]) if x in decimals else self.part(x) for x in row]
+            for row in matrix.tolist()
+        ]
+
+    def _is_atom(self, x: sp.Expr) -> bool:
+        if x.is_Symbol or is_root(x) or x is sp.pi or x in self.abbreviations:
+            return True
+        return bool(x.is_Integer and x > 0) or isinstance(
+            x, sp.Indexed | sp.MatrixSymbol | Notation
+        )
+
+    def _operand(self, x: sp.Expr) -> str:
+        return (
+            self.part(x)
+            if self._is_atom(x) or isinstance(x, sp.MatrixBase)
+            else self.bracket(self.part(x))
+        )
+
+    def _matrix_expression(self, x: Any) -> str:
+        """In the order given, since matrices do not commute."""
+        if isinstance(x, sp.MatrixSymbol | sp.Identity):
+            return self.name(sp.Symbol("I") if isinstance(x, sp.Identity) else x)
+        if isinstance(x, sp.Transpose):
+            return self.transposed(self._operand(x.arg))
+        if isinstance(x, sp.MatPow):
+            return self.raised(self._operand(x.base), x.exp)
+        if isinstance(x, sp.MatAdd):
+            first, *rest = sorted(map(self.part, x.args), key=lambda term: term.startswith("-"))
+            return first + "".join(f" - {y[1:]}" if y[0] == "-" else f" + {y}" for y in rest)
+        if not isinstance(x, sp.MatMul):
+            return self.other(x)
+        scale = self.term(sp.Mul(*(y for y in x.args if not y.is_Matrix)))
+        matrices = [
+            self._operand(y) if isinstance(y, sp.MatAdd) else self.part(y)
+            for y in x.args
+            if y.is_Matrix
+        ]
+        whole = scale._replace(
+            above=[*(y for y in scale.above if y != "1"), *matrices], sum_above=None
+        )
+        return "-" * scale.is_negative + self.joined(whole)
+
+    def sum(self, x: sp.Add) -> str:
         if (divisor := _common_divisor(x)) > 1:
-            top = self._sum(sp.Add(*(term * divisor for term in x.args)))
-            return self.quotient(top, str(divisor), top_is_sum=True, bottom_is_atom=True)
-        (negative, first), *rest = (self.term(term) for term in self.ordered_terms(x))
-        return "-" * negative + first + "".join(f" {'+-'[minus]} {term}" for minus, term in rest)
+            top = self.sum(sp.Add(*(term * divisor for term in x.args)))
+            return self.quotient(Term(False, [self.bracket(top)], [str(divisor)], top, None))
+        first, *rest = map(self.term, self.ordering.terms(x))
+        later = (f" {'+-'[term.is_negative]} {self.joined(term)}" for term in rest)
+        return "-" * first.is_negative + self.joined(first) + "".join(later)
 
-    def ordered_terms(self, x: sp.Add) -> list[sp.Expr]:
-        def key(term: sp.Expr) -> Any:
-            radical = term.as_coeff_Mul()[1].is_Pow and not term.as_coeff_Mul()[1].exp.is_Integer
-            return -self._degree(term), _is_negative(term), radical, self._key(term)
+    def joined(self, term: Term) -> str:
+        """A term without its sign."""
+        return self.quotient(term) if term.below else self.product(term.above)
 
-        terms = sorted(x.args, key=key)
-        first = next((term for term in terms if not _is_negative(term)), terms[0])
-        return [first, *(term for term in terms if term is not first)]
-
-    def term(self, x: sp.Expr) -> tuple[bool, str]:
-        """Whether a product is negative, and how its absolute value is written."""
+    def term(self, x: sp.Expr) -> Term:
         coefficient, rest = x.as_coeff_Mul()
-        if x.is_Add or not coefficient.is_finite:
-            return bool(x is -sp.oo), self.bracket(self.part(x)) if x.is_Add else self.other(abs(x))
-        negative = bool(coefficient.is_negative)
-        top: list[tuple[sp.Expr, sp.Expr]] = []
-        bottom: list[tuple[sp.Expr, sp.Expr]] = []
+        if x in self.abbreviations:
+            return Term(False, [self.part(x)], [], None, None)
+        if not coefficient.is_finite or (x.is_infinite and x.is_Atom):
+            return Term(x is -sp.oo, [self.other(sp.oo if x is -sp.oo else x)], [], None, None)
+        negative, divisor = bool(coefficient.is_negative), sp.S.One
+        top: list[Power] = []
+        bottom: list[Power] = []
         for factor in sp.Mul.make_args(rest) if rest is not sp.S.One else ():
-            base, exponent = (factor.base, factor.exp) if factor.is_Pow else (factor, sp.S.One)
-            if base.is_Add and exponent.is_Integer and self._reads_backwards(base, negative):
-                base, negative = -base, negative != bool(exponent % 2)
+            is_power = factor.is_Pow and factor not in self.abbreviations
+            base, exponent = (factor.base, factor.exp) if is_power else (factor, sp.S.One)
+            if base.is_Add and exponent.is_Integer and base not in self.abbreviations:
+                if abs(exponent) == 1 and (common := _common_divisor(base)) > 1:
+                    base = sp.Add(*(part * common for part in base.args))
+                    divisor *= sp.Integer(common) ** exponent
+                if self._reads_backwards(base, negative):
+                    base, negative = -base, negative != bool(exponent % 2)
             below = exponent.is_Rational and exponent.is_negative
             (bottom if below else top).append((base, -exponent if below else exponent))
-        above, beneath = self._coefficient(abs(coefficient))
-        top, bottom = _under_one_root(top), _under_one_root(bottom)
-        if not bottom and not beneath:
-            return negative, self.product(above + self._factors(top) or ["1"])
-        lone_sum = not above and _is_lone_sum(top) and _common_divisor(top[0][0]) == 1
-        upper = (
-            self.part(top[0][0]) if lone_sum else self.product(above + self._factors(top) or ["1"])
+        above, beneath = self._coefficient(abs(coefficient) / divisor, is_fraction=divisor != 1)
+        top, bottom = self._under_one_root(top), self._under_one_root(bottom)
+        return Term(
+            negative,
+            above + self._factors(top) or ["1"],
+            beneath + self._factors(bottom),
+            None if above else self._lone_sum(top),
+            None if beneath else self._lone_sum(bottom),
         )
-        if not beneath and _is_lone_sum(bottom):
-            lower, atom = self.part(bottom[0][0]), False
-        else:
-            lower, atom = self.product(beneath + self._factors(bottom)), len(beneath + bottom) == 1
-        return negative, self.quotient(upper, lower, top_is_sum=lone_sum, bottom_is_atom=atom)
 
-    def _coefficient(self, number: sp.Expr) -> tuple[list[str], list[str]]:
+    def _lone_sum(self, powers: list[Power]) -> str | None:
+        if len(powers) == 1 and powers[0][0].is_Add and powers[0][1] is sp.S.One:
+            return None if powers[0][0] in self.abbreviations else self.part(powers[0][0])
+        return None
+
+    def _coefficient(self, number: sp.Expr, *, is_fraction: bool) -> tuple[list[str], list[str]]:
         if not number.is_Rational:
             return [self.part(number)], []
-        if decimal := exact_decimal(number):
+        if not is_fraction and (decimal := exact_decimal(number)):
             return [self.decimal(decimal)], []
-        return [str(Decimal(number.p))] * (number.p != 1), [str(Decimal(number.q))] * (
-            number.q != 1
-        )
+        top, bottom = ([str(Decimal(k))] * (k != 1) for k in (number.p, number.q))
+        return top, bottom
 
     def _reads_backwards(self, x: sp.Add, negative: bool) -> bool:
         """Whether a bracket is better negated: -f/(s - 1) is f/(1 - s)."""
-        constant = x.as_coeff_Add()[0]
-        if all(map(_is_negative, x.args)):
+        if all(map(is_negative, x.args)):
             return True
-        return bool(constant == -1 and len(x.args) == 2 and not self._degree(x) and negative)
+        is_short = x.as_coeff_Add()[0] == -1 and len(x.args) == 2
+        return bool(is_short and negative and not self.ordering.degree(x))
 
-    def _factors(self, powers: list[tuple[sp.Expr, sp.Expr]]) -> list[str]:
+    def _factors(self, powers: list[Power]) -> list[str]:
         written = []
-        for base, exponent in sorted(powers, key=lambda pair: self._factor_key(*pair)):
-            inner = self.part(base)
+        ordered = sorted(
+            powers,
+            key=lambda pair: self.ordering.factor_key(
+                self.abbreviations.get(pair[0], pair[0]), pair[1]
+            ),
+        )
+        for k, (base, exponent) in enumerate(ordered, start=1):
             if exponent is sp.S.Half:
-                written.append(self.square_root(inner))
-            elif exponent is sp.S.One:
-                wrapped = base.is_Add or isinstance(base, sp.Piecewise | sp.Sum | sp.Product)
-                written.append(self.bracket(inner) if wrapped else inner)
+                written.append(self.square_root(self.part(base)))
+            elif exponent is not sp.S.One:
+                written.append(self.raised(self._operand(base), exponent))
             else:
-                plain = base.is_Symbol or is_root(base) or (base.is_Integer and base > 0)
-                bare = plain or base is sp.pi or isinstance(base, sp.Indexed)
-                written.append(self.raised(inner if bare else self.bracket(inner), exponent))
+                reaches_right = isinstance(base, sp.Sum | sp.Product) and k < len(ordered)
+                is_open = (
+                    base.is_Add
+                    or reaches_right
+                    or (isinstance(base, sp.Piecewise) and len(ordered) > 1)
+                )
+                written.append(self._operand(base) if is_open else self.part(base))
         return written
 
-    def _factor_key(self, base: sp.Expr, exponent: sp.Expr) -> Any:
-        if base.is_number and not is_root(base) and not base.is_Add and not base.is_Function:
-            group = 0
-        elif is_root(base):
-            group = 2
-        elif base.is_Symbol or isinstance(base, sp.Indexed):
-            group = 1
-        else:
-            group = 4 if base.is_Function or not exponent.is_Integer else 3
-        return group, _name_key(base.name) if base.is_Symbol else (), self._key(base)
-
-    def _degree(self, x: sp.Expr) -> Any:
-        if x not in self._degrees:
-            if is_root(x):
-                degree = 1
-            elif x.is_Add or x.is_Mul:
-                degree = (max if x.is_Add else sum)(map(self._degree, x.args))
+    def _under_one_root(self, powers: list[Power]) -> list[Power]:
+        """√f √s as √(f s), which SymPy splits because the symbols are positive."""
+        result, radicands = [], defaultdict(list)
+        for base, exponent in powers:
+            if exponent.is_Rational and exponent.q > 1 and exponent.p > 0 and base.is_positive:
+                radicands[exponent].append(base)
             else:
-                degree = self._degree(x.base) * x.exp if x.is_Pow and x.exp.is_Integer else 0
-            self._degrees[x] = int(degree)
-        return self._degrees[x]
-
-    def _key(self, x: sp.Basic) -> Any:
-        """Orders by the last stage mentioned, then by the number of names, then by the names."""
-        if x not in self._keys:
-            names = sorted(_name_key(symbol.name) for symbol in _visible_symbols(x))
-            last_stage = max((subscripts for _, _, subscripts, _ in names), default=())
-            self._keys[x] = last_stage, len(names), names, _SYMPY_ORDER(x)
-        return self._keys[x]
+                result.append((base, exponent))
+        return result + [(_product(bases), exponent) for exponent, bases in radicands.items()]
 
 
-def _name_key(name: str) -> tuple[bool, str, Any, str]:
-    """Greek before Latin, then by the alphabet, then by subscript."""
-    stem, subscripts = split_name(canonical_name(name))
-    return stem not in GREEK, stem.casefold(), natural_key("_".join(subscripts)), name
-
-
-def _visible_symbols(x: sp.Basic) -> set[sp.Symbol]:
-    if x.is_Symbol:
-        return {x}
-    return set() if hasattr(x, "enclose") else set().union(*map(_visible_symbols, x.args))
-
-
-def _is_negative(term: sp.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0].is_extended_negative)
-
-
-def _is_lone_sum(powers: list[tuple[sp.Expr, sp.Expr]]) -> bool:
-    return len(powers) == 1 and powers[0][0].is_Add and powers[0][1] is sp.S.One
+def _product(bases: list[sp.Expr]) -> sp.Expr:
+    """Without letting a number be multiplied into a sum."""
+    return sp.Mul(*bases, evaluate=not any(x.is_Add for x in bases))
 
 
 def _common_divisor(x: sp.Add) -> int:
@@ -230,14 +268,3 @@ def _common_divisor(x: sp.Add) -> int:
     has_radical = any(p.exp is sp.S.Half for t in x.args for p in sp.Mul.make_args(t) if p.is_Pow)
     same = len({c.q for c in coefficients}) == 1 and not exact_decimal(coefficients[0])
     return math.lcm(*(c.q for c in coefficients)) if same or (has_radical and fractional > 1) else 1
-
-
-def _under_one_root(powers: list[tuple[sp.Expr, sp.Expr]]) -> list[tuple[sp.Expr, sp.Expr]]:
-    """√f √s as √(f s), which SymPy splits because the symbols are positive."""
-    result, radicands = [], defaultdict(list)
-    for base, exponent in powers:
-        if exponent.is_Rational and exponent.q > 1 and exponent.p > 0 and base.is_positive:
-            radicands[exponent].append(base)
-        else:
-            result.append((base, exponent))
-    return result + [(sp.Mul(*bases), exponent) for exponent, bases in radicands.items()]

@@ -39,6 +39,14 @@ def split_name(name: str) -> tuple[str, list[str]]:
     return stem, subscripts
 
 
+def spelling_key(name: str) -> tuple[str, ...]:
+    """The same for names that are printed alike, such as f1, f_1 and f_{1}."""
+    whole = canonical_name(name).replace("_*", "_star")
+    bare = whole.rstrip("'")
+    stem, subscripts = split_name(bare)
+    return stem + whole[len(bare) :], *subscripts
+
+
 def natural_key(name: str) -> tuple[tuple[str, int], ...]:
     """A sort key that puts `f_2` before `f_10`."""
     return tuple((text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,50})", name))
@@ -46,8 +54,8 @@ def natural_key(name: str) -> tuple[tuple[str, int], ...]:
 
 def unused_name(name: str, taken: Collection[str]) -> str:
     """`name`, with primes added until no parameter is printed the same way."""
-    printed = {repr(split_name(canonical_name(other))) for other in taken}
-    while repr(split_name(name)) in printed:
+    printed = set(map(spelling_key, taken))
+    while spelling_key(name) in printed:
         name += "'"
     return name
 

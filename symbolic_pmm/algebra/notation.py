@@ -5,9 +5,6 @@ from typing import Any
 import sympy as sp
 from sympy.core.symbol import Str
 
-from symbolic_pmm.algebra.latex import latex, latex_name
-from symbolic_pmm.algebra.text import text, text_name
-
 
 class Notation(sp.Expr):
     """Notation spelled once for text and once for LaTeX. Never give it a user's text."""
@@ -24,15 +21,33 @@ class Notation(sp.Expr):
         return str(self.args[1].name) + ("" if exp is None else f"^{{{exp}}}")
 
 
+class Letter(sp.Symbol):
+    """The letter of a quantity, as opposed to a parameter."""
+
+
+class Partial(sp.Expr):
+    """Its arguments are those of `partial`."""
+
+    is_commutative = True
+
+    def _derivative(self) -> sp.Expr:
+        quantity, variable, logarithmic = self.args
+        slope = sp.Derivative(quantity, variable)
+        return variable / quantity * slope if logarithmic else slope
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(printer._print(self._derivative()))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        written = str(printer._print(self._derivative()))
+        return written if exp is None else rf"\left({written}\right)^{{{exp}}}"
+
+
 def named(name: str) -> sp.Expr:
-    """A quantity's usual letter, such as "lambda", "R_0" or "w_3"."""
-    return Notation(text_name(name), latex_name(name))
+    """A quantity's usual letter, such as "lambda", "R_0", "w_3", or "w_3(1)" in season 1."""
+    return Letter(name)
 
 
 def partial(quantity: sp.Expr, variable: sp.Expr, *, logarithmic: bool = False) -> sp.Expr:
     """∂quantity/∂variable, or the elasticity ∂log quantity/∂log variable."""
-    plain, typeset = ("∂log ", r"\partial \log ") if logarithmic else ("∂", r"\partial ")
-    return Notation(
-        f"{plain}{text(quantity)}/{plain}{text(variable)}",
-        rf"\frac{{{typeset}{latex(quantity)}}}{{{typeset}{latex(variable)}}}",
-    )
+    return Partial(quantity, variable, sp.Integer(int(logarithmic)))

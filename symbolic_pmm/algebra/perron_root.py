@@ -15,7 +15,8 @@ from symbolic_pmm.algebra.decimals import decimal_text
 from symbolic_pmm.algebra.elimination import characteristic_polynomial
 from symbolic_pmm.algebra.enclosures import radius_ball
 from symbolic_pmm.algebra.entries import EntryReader, MatrixLike
-from symbolic_pmm.algebra.latex import latex, latex_name
+from symbolic_pmm.algebra.latex import latex_line
+from symbolic_pmm.algebra.latex_words import latex_name
 from symbolic_pmm.algebra.linear import compare_radius
 from symbolic_pmm.algebra.names import canonical_name
 from symbolic_pmm.algebra.nodes import HeldMatrix, MatrixFunction
@@ -130,9 +131,13 @@ class PerronRoot(MatrixFunction):
         return latex_name(self.name) + ("" if exp is None else f"^{{{exp}}}")
 
     def _repr_latex_(self) -> str:
-        value = rf" \approx {latex(sp.Float(decimal_text(self, 10), 10))}" if self.is_number else ""
+        value = (
+            rf" \approx {latex_line(sp.Float(decimal_text(self, 10), 10))}"
+            if self.is_number
+            else ""
+        )
         try:
-            equation = latex(self.defining_equation())
+            equation = latex_line(self.defining_equation())
         except TooLargeError:
             equation = None
         if equation is None or len(equation) > _LONGEST_DISPLAYED:
@@ -140,4 +145,4 @@ class PerronRoot(MatrixFunction):
             meaning = rf"\text{{the spectral radius of a matrix of size }} {size}"
         else:
             meaning = rf"\text{{the largest real root of }} {equation}"
-        return rf"$\displaystyle {latex(self)}{value}, \quad {meaning}$"
+        return rf"$\displaystyle {latex_line(self)}{value}, \quad {meaning}$"

@@ -11,7 +11,7 @@ from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import Ball, enclose, from_fmpq, precisions
 from symbolic_pmm.algebra.dominance import LAMBDA, RootStyle, contenders, largest, spectral_radius
 from symbolic_pmm.algebra.elimination import characteristic_polynomial
-from symbolic_pmm.algebra.latex import latex_name
+from symbolic_pmm.algebra.latex_words import latex_name
 from symbolic_pmm.algebra.linear import rational_characteristic_polynomial
 from symbolic_pmm.algebra.nodes import MatrixFunction
 from symbolic_pmm.algebra.polynomials import Ring

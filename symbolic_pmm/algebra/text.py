@@ -6,18 +6,29 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from symbolic_pmm.algebra.layout import Layout
+from symbolic_pmm.algebra.entries import exact
+from symbolic_pmm.algebra.layout import Layout, Term
 from symbolic_pmm.algebra.names import GREEK
+from symbolic_pmm.algebra.notation import Letter
+from symbolic_pmm.algebra.style import PLAIN
+
+_FUNCTIONS = {"Max": "max", "Min": "min", "Abs": "abs", "Determinant": "det"}
+_CONNECTIVES = {"And": "and", "Or": "or", "Implies": "=>", "Equivalent": "<=>"}
 
 
-def text(expression: Any) -> str:
-    """An expression, relation or matrix in an author's order.
+def text(expression: Any, model: Any = None) -> str:
+    """An expression, relation or matrix in an author's order; with a `model`, in its life cycle's.
 
     >>> f, s = sp.symbols("f s", positive=True)
     >>> text(-f / (s - 1)), text(sp.sqrt(f * s) + s**2 / 4)
     ('f/(1 - s)', 's^2/4 + sqrt(f*s)')
     """
-    return _TextLayout().write(expression)
+    if isinstance(expression, list | tuple):
+        return "[" + ", ".join(text(x, model) for x in expression) + "]"
+    is_sympy = isinstance(expression, sp.Basic | sp.MatrixBase)
+    return TextLayout(getattr(model, "style", PLAIN)).write(
+        expression if is_sympy else exact(expression)
+    )
 
 
 def text_name(name: str) -> str:
@@ -26,7 +37,7 @@ def text_name(name: str) -> str:
     >>> text_name("lambda_2"), text_name("R_0")
     ('λ_2', 'R_0')
     """
-    stem = name.split("_")[0].rstrip("'")
+    stem = re.split("[_(']", name)[0]
     return GREEK.get(stem, stem) + name[len(stem) :]
 
 
@@ -42,9 +53,9 @@ def markdown_text(words: str) -> str:
     return re.sub(r"[\\`*_\[\]<>#|$&~!]", r"\\\g<0>", printable(words))
 
 
-class _TextLayout(Layout):
+class TextLayout(Layout):
     def name(self, x: sp.Expr) -> str:
-        return str(x.name) if x.is_Symbol else text_name(x.name)
+        return text_name(x.name) if isinstance(x, Letter) or not x.is_Symbol else str(x.name)
 
     def decimal(self, text: str) -> str:
         return text
@@ -55,9 +66,9 @@ class _TextLayout(Layout):
     def product(self, factors: list[str]) -> str:
         return "*".join(factors)
 
-    def quotient(self, top: str, bottom: str, *, top_is_sum: bool, bottom_is_atom: bool) -> str:
-        top = self.bracket(top) if top_is_sum else top
-        return f"{top}/{bottom if bottom_is_atom else self.bracket(bottom)}"
+    def quotient(self, term: Term) -> str:
+        bottom = self.product(term.below)
+        return f"{self.product(term.above)}/{self.bracket(bottom) if term.below[1:] else bottom}"
 
     def raised(self, base: str, exponent: sp.Expr) -> str:
         bare = exponent.is_Symbol or (exponent.is_Integer and exponent > 0)
@@ -67,22 +78,39 @@ class _TextLayout(Layout):
     def square_root(self, inner: str) -> str:
         return f"sqrt({inner})"
 
+    def derivative(self, subject: str, variables: list[str], *, logarithmic: bool) -> str:
+        if variables[1:]:
+            return f"diff({subject}, {', '.join(variables)})"
+        mark = "∂log " if logarithmic else "∂"
+        return f"{mark}{subject}/{mark}{variables[0]}"
+
+    def matrix(self, rows: list[list[str]]) -> str:
+        return "[" + ", ".join(f"[{', '.join(row)}]" for row in rows) + "]"
+
+    def transposed(self, matrix: str) -> str:
+        return f"{matrix}ᵀ"
+
     def other(self, x: Any) -> str:
-        if isinstance(x, sp.MatrixBase):
-            rows = (", ".join(map(self.write, row)) for row in x.tolist())
-            return "[" + ", ".join(f"[{row}]" for row in rows) + "]"
+        kind = type(x).__name__
         if isinstance(x, sp.core.relational.Relational):
             return f"{self.part(x.lhs)} {x.rel_op.replace('==', '=')} {self.part(x.rhs)}"
-        if isinstance(x, sp.And | sp.Or):
-            return f" {type(x).__name__.lower()} ".join(map(self.part, x.args))
+        if kind in _CONNECTIVES:
+            return f" {_CONNECTIVES[kind]} ".join(map(self.part, x.args))
         if isinstance(x, sp.Piecewise):
             cases = [
                 self.part(value) + (" otherwise" if when is sp.true else f" if {self.part(when)}")
                 for value, when in x.args
             ]
             return "{" + "; ".join(cases) + "}"
-        if x is sp.oo or x is sp.E:
-            return "∞" if x is sp.oo else "exp(1)"
+        if isinstance(x, sp.Sum | sp.Product) and all(len(limit) == 3 for limit in x.limits):
+            limits = ("{} = {}..{}".format(*map(self.part, limit)) for limit in x.limits)
+            return f"{kind.lower()}({self.part(x.function)}, {', '.join(limits)})"
+        if isinstance(x, sp.Indexed):
+            return f"{self.name(x.base.label)}[{', '.join(map(self.part, x.indices))}]"
+        if kind in _FUNCTIONS:
+            return f"{_FUNCTIONS[kind]}({', '.join(map(self.part, x.args))})"
+        if x is sp.oo or x is sp.E or x is -sp.oo:
+            return "exp(1)" if x is sp.E else "∞" if x is sp.oo else "-∞"
         return str(_Functions(self).outer(x))
 
 

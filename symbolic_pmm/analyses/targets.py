@@ -64,7 +64,7 @@ def at_values(model: DeterministicModel, values: Values) -> DeterministicModel:
 
 def matrices(model: DeterministicModel) -> dict[str, Sparse]:
     """F and T, or A alone."""
-    return dict(zip("FT", model._parts, strict=True)) if model._parts else {"A": model._A}
+    return model._whole_matrices()
 
 
 def rebuilt(model: Any, parts: Mapping[str, Sparse]) -> DeterministicModel:

@@ -5,17 +5,18 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from symbolic_pmm import limits
+from symbolic_pmm.algebra.names import spelling_key
 from symbolic_pmm.algebra.parsing import parse_number
 from symbolic_pmm.claims.tokens import Token, pointed
-from symbolic_pmm.claims.tree import Node, Relation
-from symbolic_pmm.claims.vocabulary import ARRAYS, BY_SEASON, KEYWORDS, Vocabulary, regime_names
+from symbolic_pmm.claims.tree import KEYWORDS, Node, Relation
+from symbolic_pmm.claims.vocabulary import ARRAYS, BY_SEASON, Vocabulary, regime_names
 from symbolic_pmm.errors import TooLargeError
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _NUMBER = re.compile(r"[0-9.]*[0-9]\.?(?:[eE][+-]?[0-9]+)?")
 _ARGUMENTS = {
     **dict.fromkeys(("root", "dot"), (2, 2)),
-    **dict.fromkeys(("max", "min"), (1, 500)),
+    **dict.fromkeys(("max", "min", "gcd"), (1, 500)),
     **dict.fromkeys(("sensitivity", "elasticity"), (1, 2)),
     "diff": (2, 6),
 }
@@ -30,6 +31,9 @@ class ExpressionParser:
         self.source, self.vocabulary = source, vocabulary
         self.tokens = [*tokens, Token("", len(source))]
         self.at = self.depth = self.open_bars = 0
+        self.definitions: dict[tuple[str, ...], int] = {}
+        """For each name after "where", the place at which its formula starts."""
+        self._expanded = 0
 
     def conditions(self) -> tuple[Relation, ...]:
         """The relations after "if" in a list of cases."""
@@ -132,7 +136,7 @@ class ExpressionParser:
             elif self.peek() == "[" and self.is_array(node) and (places := self.places("]")):
                 node = Node("index", (node, *places), None, start)
             elif self.peek() == "(" and self.is_seasonal(node) and (places := self.places(")")):
-                node = _in_season(node, places[0])
+                node = in_season(node, places[0])
             else:
                 self.depth = depth
                 return node
@@ -213,6 +217,8 @@ class ExpressionParser:
 
     def name(self, text: str, start: int) -> Node:
         vocabulary = self.vocabulary
+        if spelling_key(text) in self.definitions:
+            return self.defined(text, start)
         parameters, function = vocabulary.parameters(text), vocabulary.function(text)
         if len(parameters) > 1:
             self.refuse(
@@ -243,6 +249,20 @@ class ExpressionParser:
             + vocabulary.advice(text[:40]),
             start,
         )
+
+    def defined(self, name: str, start: int) -> Node:
+        """The formula of an abbreviation, read anew for each use."""
+        key, back, bars = spelling_key(name), self.at, self.open_bars
+        self.at = first = self.definitions[key]
+        if first < 0:
+            self.refuse(f"{name} is defined by itself.", start)
+        self.definitions[key], self.open_bars = -1, 0
+        node = self.sum()
+        self._expanded += self.at - first
+        if self._expanded > 5 * limits.EXPRESSION_LENGTH:
+            self.refuse("the abbreviations are too long when written out.", start)
+        self.definitions[key], self.at, self.open_bars = first, back, bars
+        return node
 
     def names_place(self) -> bool:
         """Whether the brackets ahead pick an entry or a season, and hold no argument."""
@@ -349,10 +369,10 @@ class ExpressionParser:
         )
 
 
-def _in_season(node: Node, season: Node) -> Node:
+def in_season(node: Node, season: Node) -> Node:
     if node.kind == "index":  # w_1(0) is w(0)[1].
         return Node(
-            "index", (_in_season(node.parts[0], season), *node.parts[1:]), None, node.position
+            "index", (in_season(node.parts[0], season), *node.parts[1:]), None, node.position
         )
     return Node("season", (node, season), None, node.position)
 

@@ -1,13 +1,16 @@
 """A SymPy relation as a claim. Its symbols are read by name, as in a text."""
 
+import re
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symbolic_pmm.algebra.entries import exact
 from symbolic_pmm.algebra.names import canonical_name
+from symbolic_pmm.algebra.notation import Partial
 from symbolic_pmm.algebra.text import text
-from symbolic_pmm.claims.expressions import ExpressionParser
+from symbolic_pmm.claims.expressions import ExpressionParser, in_season
 from symbolic_pmm.claims.tree import Claim, Implication, Node, Relation
 from symbolic_pmm.claims.vocabulary import Vocabulary
 from symbolic_pmm.errors import ModelError
@@ -44,29 +47,34 @@ class _Reader:
             rows = [Node("list", tuple(map(self.node, row))) for row in x.tolist()]
             return Node("list", tuple(rows))
         if x.is_Float:
-            return (
-                Node("number", (), sp.sstr(x, full_prec=False).lstrip("-"))
-                if x > 0
-                else (Node("sum", (self.node(-x),), ("-",)) if x < 0 else Node("number", (), "0"))
+            digits = Node("number", (), text(abs(x)))
+            return Node("sum", (digits,), ("-",)) if x < 0 else digits
+        if x.is_Symbol or isinstance(x, sp.MatrixSymbol | sp.Identity):
+            return self._name("identity" if isinstance(x, sp.Identity) else x.name)
+        if isinstance(x, Partial):
+            subject, variable, is_relative = (
+                self.node(x.args[0]),
+                self.node(x.args[1]),
+                bool(x.args[2]),
             )
-        if x.is_Symbol:
-            return self._name(x.name)
+            return self._parser(text(x)).derived(subject, is_relative, [(variable, is_relative)], 0)
         if isinstance(x, sp.Derivative):
             variables = [(self.node(variable), False) for variable in x.variables]
             return self._parser(text(x)).derived(self.node(x.expr), False, variables, 0)
         own = set(self._vocabulary.model.symbols.values())
-        if x.free_symbols <= own and not x.has(sp.Derivative) and not x.is_Matrix:
+        if x.free_symbols <= own and not x.has(sp.Derivative, sp.MatrixExpr, AppliedUndef):
             return Node("given", (), exact(x))
-        if x.is_Add or x.is_Mul:
-            kind, operator = ("sum", "+") if x.is_Add else ("product", "*")
+        if isinstance(x, sp.Add | sp.Mul):
+            kind, operator = ("sum", "+") if isinstance(x, sp.Add) else ("product", "*")
             return Node(kind, tuple(map(self.node, x.args)), (operator,) * len(x.args))
-        if x.is_Pow:
-            return Node("power", tuple(map(self.node, x.args)))
+        if isinstance(x, sp.Pow | sp.MatPow):
+            return Node("power", (self.node(x.base), self.node(x.exp)))
         if isinstance(x, sp.Piecewise):
             conditions = [() if when is sp.true else self.relations(when) for _, when in x.args]
             return Node("cases", tuple(self.node(value) for value, _ in x.args), tuple(conditions))
-        if function := self._vocabulary.function(type(x).__name__):
-            return Node("call", tuple(map(self.node, x.args)), function)
+        kind = type(x).__name__
+        if function := self._vocabulary.function({"Determinant": "det"}.get(kind, kind.lower())):
+            return self._parser(text(x)).applied(function, list(map(self.node, x.args)), 0)
         foreign = ", ".join(sorted(map(str, x.free_symbols - own)))
         raise ModelError(f"{text(x)} cannot be read: it holds {foreign or 'a derivative'}.")
 
@@ -74,4 +82,6 @@ class _Reader:
         return ExpressionParser(source, [], self._vocabulary)
 
     def _name(self, name: str) -> Node:
-        return self._parser(name).name(canonical_name(name), 0)
+        seasonal = re.fullmatch(r"(.+)\(([0-9]+)\)", name)
+        node = self._parser(name).name(canonical_name(seasonal[1] if seasonal else name), 0)
+        return in_season(node, Node("word", (), seasonal[2])) if seasonal else node

@@ -1,5 +1,6 @@
 """The grammar of a whole claim: chains of relations, conditions, and values."""
 
+from symbolic_pmm.algebra.names import spelling_key
 from symbolic_pmm.claims.expressions import ExpressionParser
 from symbolic_pmm.claims.latex_reader import read_tokens
 from symbolic_pmm.claims.tree import OPERATORS, Claim, Implication, Relation
@@ -24,15 +25,50 @@ class _ClaimParser(ExpressionParser):
     def claim(self) -> Claim:
         if not self.peek():
             self.refuse("the claim is empty. Write one such as R0 = f*s.")
+        self.find_definitions()
         parts, at_values = self.statement(), False
         settings: tuple[Relation, ...] = ()
         self.take(",", ";")
+        while self.take("where") or (self.definitions and self.peek() in ("and", ",", ";")):
+            while self.take("and", ",", ";", "where"):
+                pass
+            if self.peek() != "at":
+                self.skip_definition()
         if self.take("at"):
             at_values = bool(self.take("values"))
             settings = () if at_values else self.settings()
         if self.peek():
             self.unexpected()
         return Claim(self.source, parts, settings, at_values)
+
+    def find_definitions(self) -> None:
+        """Note the abbreviations after "where", so that the claim before them can use them."""
+        texts, depth = [token.text for token in self.tokens], 0
+        for k in range(
+            texts.index("where") + 1 if "where" in texts else len(texts), len(texts) - 1
+        ):
+            name, position = self.tokens[k]
+            depth += (name in ("(", "[", "{")) - (name in (")", "]", "}"))
+            if name == "at":
+                break
+            if not depth and texts[k + 1] == "=" and texts[k - 1] in ("where", "and", ",", ";"):
+                is_taken = (
+                    self.vocabulary.parameters(name) or spelling_key(name) in self.definitions
+                )
+                if is_taken or not self.is_name(name):
+                    self.refuse(
+                        "'where' defines new names. Write 'if' for a condition, 'at' for values.",
+                        position,
+                    )
+                self.definitions[spelling_key(name)] = k + 2
+
+    def skip_definition(self) -> None:
+        if self.at + 2 not in self.definitions.values():
+            self.refuse(
+                "after 'where' come definitions, such as D = 1 - p. For a condition write 'if'."
+            )
+        self.at += 2
+        self.sum()
 
     def statement(self) -> tuple[Implication, ...]:
         if self.take("if", "when", "for"):
@@ -83,4 +119,4 @@ class _ClaimParser(ExpressionParser):
         return found
 
 
-_LINKS = ("=>", "<=>", "iff", "if", "when", "for", "at", "then")
+_LINKS = ("=>", "<=>", "iff", "if", "when", "for", "at", "then", "where")

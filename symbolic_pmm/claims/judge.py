@@ -7,6 +7,7 @@ import sympy as sp
 
 from symbolic_pmm.algebra.balls import BASE_PRECISION, enclose
 from symbolic_pmm.algebra.decimals import decimal_text
+from symbolic_pmm.algebra.numerals import as_decimals
 from symbolic_pmm.algebra.proof.conditions import NON_POSITIVE
 from symbolic_pmm.algebra.signs import compare
 from symbolic_pmm.claims import slips
@@ -45,24 +46,31 @@ class Judge:
         return Verdict(self._scope.source, status, (reason,))  # type: ignore[arg-type]
 
     def verdict(self) -> Verdict:
-        found: list[Comparison] | None
         try:
             found = comparisons(self._scope, self._part.conclusion)
             wishes = [x.condition for p in self._part.premises for x in comparisons(self._scope, p)]
         except (TooLargeError, NoClosedFormError) as error:
-            if not self._symbols:
-                if isinstance(error, TooLargeError):
-                    raise
-                return self._verdict("undecided", str(error))
-            found, wishes = None, []
-        if found and any(x.has(sp.nan, sp.zoo) for pair in found for x in pair[:2]):
+            return self._without_formula(error)
+        if any(x.has(sp.nan, sp.zoo) for pair in found for x in pair[:2]):
             raise UndefinedError("A side of the claim divides by zero, or has no value.")
-        if found and not self._symbols:
+        if not self._symbols:
             return self._for_numbers(found)
-        if found and (rounded := self._by_rounding(found)) is not None:
+        if (rounded := self._by_rounding(found)) is not None:
             return rounded
         usable = [x for x in wishes if set() < x.expression.free_symbols <= set(self._symbols)]
         return self._in_general(Points(self._symbols, self._domain.conditions, usable))
+
+    def _without_formula(self, error: PMMError) -> Verdict:
+        """With no general formula there is no proof, but there may be a counterexample."""
+        search = Search(self._scope, self._part, Points(self._symbols, self._domain.conditions, []))
+        refutation = search.quick(None) if self._symbols else None
+        if not refutation and search.trials:
+            refutation = search.thorough([])
+        if refutation or search.trials:
+            return self._refutation(refutation) if refutation else self._undecided(search.trials)
+        if isinstance(error, TooLargeError):
+            raise error
+        return self._verdict("undecided", str(error))
 
     def _for_numbers(self, found: list[Comparison]) -> Verdict:
         scope = self._scope
@@ -80,7 +88,7 @@ class Judge:
             return rounded
         signs = [possible_signs(x, scope, BASE_PRECISION, exactly=True)[0] for x in found]
         if all(own <= x.signs for own, x in zip(signs, found, strict=True)):
-            basis = "proved bounds on r or R0" if scope.unknowns else "exact arithmetic"
+            basis = "rigorous bounds on r or R0" if scope.unknowns else "exact arithmetic"
             return self._verdict("holds", f"Proved by {basis}.")
         wrong = next((x for own, x in zip(signs, found, strict=True) if not own & x.signs), None)
         outcome = Trial({}, scope, wrong, 0) if wrong else judged(scope, found, {}, 4096)
@@ -122,7 +130,7 @@ class Judge:
             "holds",
             f"It holds by rounding to the {digits} given, though not exactly."
             if not scope.unknowns
-            else f"It holds by rounding to the {digits} given, from proved bounds.",
+            else f"It holds by rounding to the {digits} given, from rigorous bounds.",
         )
 
     def _in_general(self, points: Points) -> Verdict:
@@ -178,10 +186,9 @@ class Judge:
         assert found.refuted is not None
         left, right, _, place = found.refuted
         values = {symbol.name: value for symbol, value in found.point.items()}
+        decimals = as_decimals(values.values())
         settings = [
-            x
-            for s, v in found.point.items()
-            for x in (sp.Eq(sp.Symbol(s.name), v, evaluate=False), ", ")
+            x for k, v in values.items() for x in (sp.Symbol(k), " = ", decimals.get(v, v), ", ")
         ]
         sides = _side_by_side(found.refuted, found.scope)
         words = f"the left side is {sides[0]} and the right side is {sides[1]}{sides[2]}."

@@ -12,6 +12,7 @@ from symbolic_pmm import limits
 from symbolic_pmm.algebra.names import GREEK, canonical_name
 from symbolic_pmm.claims import spellings
 from symbolic_pmm.claims.tokens import NameKind, Names, Token, as_products, pointed
+from symbolic_pmm.claims.tree import KEYWORDS, OPERATORS
 from symbolic_pmm.errors import ModelError
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -23,24 +24,7 @@ _COMMAND = re.compile(r"\\(?:(?:left|right)[|.]|[A-Za-z]+|.)", re.DOTALL)
 _SIGN = re.compile(r"<==?>|==>|=>|[<>!=~]=|\*\*|.", re.DOTALL)
 _STAR = re.compile(r"\s*[_^]\s*(?:\{\s*(?:\*|\\ast|\\star)\s*\}|\*|\\ast\b|\\star\b)|[⋆★]")
 _CELL_END = re.compile(r"&|\\\\|\\end(?![A-Za-z])")
-_JOINERS = {
-    "+",
-    "-",
-    "*",
-    "/",
-    "=",
-    "<",
-    ">",
-    "<=",
-    ">=",
-    "!=",
-    "≈",
-    "∝",
-    "=>",
-    "<=>",
-    ",",
-    ";",
-} | {*("if", "when", "for", "and", "iff", "at", "otherwise", ".")}
+_JOINERS = {*OPERATORS, *"+-*/,;.", "=>", "<=>", *KEYWORDS}
 _FUNCTIONS = {"exp", "log", "sin", "cos", "tan", "acos", "max", "min", "det"}
 
 
@@ -101,6 +85,9 @@ class _Scanner:
         match = re.compile(pattern).match(self.source, self.at)
         self.at = match.end() if match else self.at
         return match[0] if match else ""
+
+    def peek(self) -> str:
+        return self.source[self.at : self.at + 1]
 
     def whole(self) -> list[Token]:
         tokens = self.sequence()
@@ -290,7 +277,11 @@ class _Scanner:
             if not is_name:
                 self.refuse(f"\\{style} is understood only over one name.", start)
             return self.name(f"{tokens[0].text}_{spellings.ACCENTS[style]}", start)
-        if is_name and tokens[0].text in ("d", "e") and style == "mathrm":
+        if is_name and tokens[0].text == "e" and style == "mathrm" and self.peek() != "_":
+            return _around(
+                "exp (", self.argument() if self.take(r"\^") else [Token("1", start)], ")", start
+            )
+        if is_name and tokens[0].text == "d" and style == "mathrm":
             return self.word(tokens[0].text, start, "")
         return self.name(tokens[0].text, start) if is_name else tokens
 
@@ -332,6 +323,7 @@ class _Scanner:
     def environment(self, command: str, start: int) -> list[Token]:
         name = self.take(r"\s*\{[A-Za-z]+\*?\}").strip(" \n{}*")
         if name in spellings.DISPLAYS:
+            self.take(r"\[[tbc]\]")
             return []
         if command == "end" or (name not in spellings.MATRICES and name != "cases"):
             self.refuse(f"\\{command}{{{name}}} is not understood here.", start)

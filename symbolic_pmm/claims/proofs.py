@@ -113,7 +113,7 @@ def _in_words(attempt: Attempt, *, is_bounded: bool) -> str:
     if "assumed" in methods:
         steps.append("the assumed equations")
     if is_bounded:
-        steps.append("proved bounds on r or R0")
+        steps.append("rigorous bounds on r or R0")
     if "solver" in methods:
         steps.append("a sign argument, decided exactly in real algebra")
     elif methods.keys() & {"signs", "branch"}:

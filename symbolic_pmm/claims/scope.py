@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -136,12 +137,11 @@ class Scope:
             if name == "growth_rate":
                 return sp.exp(self.quantity("log_growth_rate"))
             unknown = sp.Dummy(self.vocabulary.letter(name), real=True)
-            bounds = (
-                None
-                if self.specific.symbols
-                else getattr(self.specific, _BOUNDED.get(name, ""), None)
+            bounds = getattr(self.specific, _BOUNDED.get(name, ""), None)
+            effort = [_PRODUCTS_IN_A_SEARCH] * self.is_trial
+            self.unknowns[unknown] = (
+                bounds(*effort) if bounds and not self.specific.symbols else None
             )
-            self.unknowns[unknown] = bounds() if bounds else None
             return unknown
 
     def _quantity(self, node: Node) -> Any:
@@ -183,6 +183,11 @@ class Scope:
             return (
                 sp.Add(*left.multiply_elementwise(right)) if arrays.is_array(left) else left * right
             )
+        if name == "gcd":
+            numbers = list(map(self.number, node.parts))
+            if not all(x.is_Integer for x in numbers):
+                raise ModelError("gcd takes whole numbers.")
+            return sp.Integer(math.gcd(*map(int, numbers)))
         if name in ("max", "min"):
             values = map(self.value, node.parts)
             options = [x for own in values for x in (own if arrays.is_array(own) else [own])]

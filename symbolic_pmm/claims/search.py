@@ -23,7 +23,7 @@ class Search:
         self._tried: set[tuple[sp.Expr, ...]] = set()
         self._is_equation = part.conclusion.operator in EQUATIONS
         # A point costs far more where bounds must be computed, or the model is large.
-        self._effort = 0.1 if scope.unknowns else min(1, 12 / len(points.symbols))
+        self._effort = 0.1 if scope.unknowns else min(1, 12 / (len(points.symbols) or 1))
         self.trials: list[Trial] = []
 
     def _try(self, point: Point | None, bits: int = BASE_PRECISION) -> Trial | None:

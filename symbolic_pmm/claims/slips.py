@@ -32,7 +32,8 @@ from symbolic_pmm.models.periodic import PeriodicModel
 
 _LONGEST_FORMULA = 250
 _LONGEST_GAP = 30
-_MOST_AMENDMENTS = 500
+_AMENDMENT_WORK = 25_000
+"""Amendments tried, times the size of the side that they amend."""
 _ROOTS = ("growth_rate", "cycle_growth_rate", "r0", "mean_growth_rate", "r_star")
 _SWAPS = (
     ("growth_rate", "cycle_growth_rate", "λ, per season, and Λ, per cycle"),
@@ -75,7 +76,7 @@ class _Helper:
             all(map(_is_worth_showing, entries))
             and sum(map(formula_size, entries)) <= _LONGEST_FORMULA
         ):
-            yield "The right formula is ", formula, "."
+            yield f"The {self._which} side should be ", formula, "."
 
     def gap(self) -> Iterator[Sentence]:
         truth, claimed = map(self._scope.value, (self._subject, self._work))
@@ -153,7 +154,7 @@ class _Helper:
             goal = Condition(root.polynomial(claimed), ZERO)
             if prove(goal, self._domain.conditions, Attempt()):
                 name = text_name(root.name)
-                yield (f"It gives a root of the polynomial of {name}, but not the dominant one.",)
+                yield (f"It is a root of the equation of {name}, not always the dominant one.",)
 
     def _amendments(self) -> Iterator[Sentence]:
         """One term or factor of the author's work, multiplied by something simple."""
@@ -176,7 +177,7 @@ class _Helper:
             simple.append(self._scope.actual("growth_rate"))
         changes = [(term, sp.S.NegativeOne) for term in terms]
         changes += [(term, x**k) for term in terms for x in simple for k in (1, -1)]
-        for term, factor in changes[:_MOST_AMENDMENTS]:
+        for term, factor in changes[: _AMENDMENT_WORK // sum(1 for _ in self._work.walk())]:
             try:
                 amended = at_point.amended({term: factor})
                 found = comparisons(amended, self._part.conclusion)

@@ -58,7 +58,7 @@ NAMES = {name: name for name in GREEK} | _table(
     l="ell",
     log="log ln",
     acos="arccos",
-    **{name: name for name in ("exp", "sin", "cos", "tan", "max", "min", "det")},
+    **{name: name for name in ("exp", "sin", "cos", "tan", "max", "min", "det", "gcd")},
 )
 """Commands that are names."""
 

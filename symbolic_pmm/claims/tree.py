@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+KEYWORDS = {"if", "when", "for", "then", "and", "iff", "at", "values", "otherwise", "where"}
 ORDERINGS = ("<", "<=", ">", ">=")
 EQUATIONS = ("=", "≈", "∝")
 OPERATORS = (*EQUATIONS, *ORDERINGS, "!=")

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from symbolic_pmm.algebra.latex import latex
+from symbolic_pmm.algebra.latex import latex_line
 from symbolic_pmm.algebra.text import markdown_text, printable, text
 
 Sentence = tuple[str | sp.Basic, ...]
@@ -49,7 +49,9 @@ class Verdict:
 
     def _repr_markdown_(self) -> str:
         lines = [
-            "".join(markdown_text(x) if isinstance(x, str) else f"${latex(x)}$" for x in sentence)
+            "".join(
+                markdown_text(x) if isinstance(x, str) else f"${latex_line(x)}$" for x in sentence
+            )
             for sentence in self.sentences
         ]
         return f"**{self.status}:** {markdown_text(self.claim)}\n\n" + "\n\n".join(lines)

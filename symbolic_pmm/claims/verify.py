@@ -49,12 +49,8 @@ def verify(
         raise ModelError(f"verify takes a model first, not {type(model).__name__}. Use load().")
     if claim is sp.true or claim is sp.false:
         return _already_decided(claim)
-    vocabulary = Vocabulary(
-        model,
-        with_variable=bool(_POLYNOMIALS.search(str(claim)[:50_000]))
-        if isinstance(claim, str)
-        else False,
-    )
+    has_polynomial = not isinstance(claim, str) or bool(_POLYNOMIALS.search(claim))
+    vocabulary = Vocabulary(model, with_variable=has_polynomial)
     with without_model_warnings():
         read = _read(claim, vocabulary)
         given = [assume] if isinstance(assume, str | sp.Basic | bool) else list(assume)

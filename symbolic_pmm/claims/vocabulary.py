@@ -7,17 +7,17 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic_pmm.algebra.names import canonical_name, split_name, suggestion, unused_name
+from symbolic_pmm.algebra.names import canonical_name, spelling_key, suggestion, unused_name
 from symbolic_pmm.analyses.catalogue import QUANTITIES
 from symbolic_pmm.claims.tokens import NameKind
+from symbolic_pmm.claims.tree import KEYWORDS
 from symbolic_pmm.errors import PMMError
 
 FUNCTIONS = {
     *("sqrt", "cbrt", "root", "exp", "log", "sin", "cos", "tan", "acos", "abs", "max", "min"),
-    *("det", "trace", "inverse", "transpose", "rho", "sum", "dot", "diff"),
+    *("det", "trace", "inverse", "transpose", "rho", "sum", "dot", "diff", "gcd"),
     *("sensitivity", "elasticity", "characteristic_polynomial", "generation_time"),
 }
-KEYWORDS = {"if", "when", "for", "then", "and", "iff", "at", "values", "otherwise"}
 ALIASES = {"ln": "log", "arccos": "acos", "tr": "trace", "inv": "inverse", "derivative": "diff"}
 
 _LETTERS = {
@@ -38,6 +38,7 @@ _LETTERS = {
     "T_a": "generation_time_parent_age",
     "T_c": "generation_time_cohort",
     "A": "projection_matrix",
+    "A_star": "cycle_matrix",
     "F": "birth_matrix",
     "T": "transition_matrix",
     "M": "transitions",
@@ -45,7 +46,7 @@ _LETTERS = {
     "I": "identity",
     "u": "stationary_distribution",
 }
-ARRAYS = {_LETTERS[letter] for letter in "wvKNAFTMQIu"}
+ARRAYS = {_LETTERS[letter] for letter in (*"wvKNAFTMQIu", "A_star")}
 BY_SEASON = {*(_LETTERS[letter] for letter in "wvAFT"), "births", "losses", "cycle_matrix"}
 """These and the matrices of sensitivities come as a list, one for each season or environment."""
 
@@ -63,7 +64,7 @@ _PROPERTIES = {
     **{name: name for name in ("transitions", "generator", "births", "losses")},
 }
 _CONSTANTS = {"pi": sp.pi, "e": sp.E, "inf": sp.oo, "oo": sp.oo, "∞": sp.oo}
-_SPELLINGS = {"Rstar": "R_star", "R_*": "R_star", "R0": "R_0"}
+_SPELLINGS = {"Rstar": "R_star"}
 
 Compute = Callable[[Any], Any]
 
@@ -84,13 +85,6 @@ def _quantities(model: Any) -> dict[str, Compute]:
     return found
 
 
-def _key(name: str) -> tuple[str, ...]:
-    """The same for f1, f_1 and f_{1}."""
-    bare = canonical_name(name).rstrip("'")
-    stem, subscripts = split_name(bare)
-    return stem + canonical_name(name)[len(bare) :], *subscripts
-
-
 class Vocabulary:
     """A parameter hides a quantity's letter, which then takes a prime. Long names always work."""
 
@@ -99,13 +93,17 @@ class Vocabulary:
         self.quantities = _quantities(model)
         self.variable = sp.Dummy(unused_name("z", model.symbols), real=True)
         self._letters = {
-            _key(unused_name(letter, model.symbols)): name
+            spelling_key(unused_name(letter, model.symbols)): name
             for letter, name in _LETTERS.items()
             if name in self.quantities
         }
         self._with_variable = with_variable
         self._spellings: list[tuple[Callable[[str], Any], dict[Any, list[str]]]] = []
-        for spelling in (canonical_name, _key, lambda name: canonical_name(name).replace("_", "")):
+        for spelling in (
+            canonical_name,
+            spelling_key,
+            lambda name: canonical_name(name).replace("_", ""),
+        ):
             table: dict[Any, list[str]] = {}
             for name in model.symbols:
                 table.setdefault(spelling(name), []).append(name)
@@ -120,7 +118,7 @@ class Vocabulary:
         """The long name of a quantity."""
         if name in self.quantities and name not in FUNCTIONS:
             return name
-        return self._letters.get(_key(_SPELLINGS.get(name, name)))
+        return self._letters.get(spelling_key(_SPELLINGS.get(name, name)))
 
     def letter(self, quantity: str) -> str:
         """The shortest name that reaches a quantity."""
@@ -133,7 +131,7 @@ class Vocabulary:
             return self.variable
         if name in _CONSTANTS:
             return _CONSTANTS[name]
-        return self._roots.get(_key(name)) if _key(name)[0] in _ROOT_STEMS else None
+        return self._roots.get(spelling_key(name)) if spelling_key(name)[0] in _ROOT_STEMS else None
 
     @cached_property
     def _roots(self) -> dict[tuple[str, ...], sp.Expr]:
@@ -144,12 +142,12 @@ class Vocabulary:
             except (PMMError, AttributeError):
                 continue
             roots = (x for x in sp.preorder_traversal(value) if hasattr(x, "defining_equation"))
-            found |= {_key(root.name.replace("*", "star")): root for root in roots}
+            found |= {spelling_key(root.name): root for root in roots}
         return found
 
     def entry(self, name: str) -> tuple[str, list[str]] | None:
         """The array and the place in it that a name such as w_2, w_adult or a_12 stands for."""
-        stem, *places = _key(name)
+        stem, *places = spelling_key(name)
         array = self.quantity({"a": "A", "pi": "u"}.get(stem, stem))
         if stem == "pi" and "stationary_distribution" in self.quantities:
             array = "stationary_distribution"

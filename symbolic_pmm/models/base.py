@@ -12,11 +12,14 @@ import sympy as sp
 
 from symbolic_pmm.algebra.dominance import LAMBDA, RootStyle
 from symbolic_pmm.algebra.entries import Entry, EntryReader
-from symbolic_pmm.algebra.names import canonical_name, suggestion, unused_name
+from symbolic_pmm.algebra.latex import latex_line
+from symbolic_pmm.algebra.names import canonical_name, spelling_key, suggestion, unused_name
 from symbolic_pmm.algebra.own_latex import checked_notation
 from symbolic_pmm.algebra.signs import sign
-from symbolic_pmm.algebra.sparse import Sparse
-from symbolic_pmm.algebra.text import text
+from symbolic_pmm.algebra.size import shortened
+from symbolic_pmm.algebra.sparse import Sparse, symbols_of
+from symbolic_pmm.algebra.style import Style
+from symbolic_pmm.algebra.text import markdown_text, text
 from symbolic_pmm.errors import ModelError, ModelWarning, UndefinedError, warn
 
 Parameter: TypeAlias = str | sp.Symbol
@@ -25,6 +28,27 @@ Values = Mapping[sp.Symbol, sp.Expr]
 Option = TypeVar("Option")
 
 _WARNED_COLUMNS = 5
+_MOST_DISPLAYED = 15
+_QUANTITY_LETTERS = [
+    "lambda",
+    "Lambda",
+    "R_0",
+    "R_star",
+    "mu",
+    "r",
+    "H",
+    "Phi",
+    "T_R",
+    "T_a",
+    "T_c",
+    "eta",
+    "z",
+    "A",
+    "F",
+    "T",
+    "K",
+    "N",
+]
 
 
 class Symbols(dict[str, sp.Symbol]):
@@ -102,6 +126,38 @@ class Model(ABC):
     def notation(self) -> dict[str, str]:
         """The user's own LaTeX for parameters and quantities, by name."""
         return dict(self._notation)
+
+    @abstractmethod
+    def _matrices(self) -> dict[str, Sequence[Sparse]]:
+        """By letter, the matrix of each season or environment. Births come first."""
+
+    @property
+    def style(self) -> Style:
+        """How this model's formulas are printed: its `notation`, and factors in life-cycle order.
+
+        The order is births first, and then the rates of each stage in turn.
+        """
+        order: dict[str, None] = {}
+        for matrices in self._matrices().values():
+            for column in (x for matrix in matrices for x in matrix.by_column):
+                entries = list(column.values())
+                # What the whole column shares, such as survival, comes before how it is divided.
+                total = shortened(sp.Add(*entries)) if 1 < len(entries) <= 3 else sp.S.Zero
+                order |= dict.fromkeys(s.name for x in (total, *entries) for s in symbols_of([x]))
+        return Style(self.notation, tuple(order))
+
+    def _repr_markdown_(self) -> str:
+        lines = [f"**{markdown_text(self.name or type(self).__name__)}:** {self._sizes()}"]
+        labels = getattr(self, "seasons", getattr(self, "environments", [""]))
+        matrices, style = self._matrices(), self.style
+        for k, label in enumerate(labels[:_MOST_DISPLAYED]):
+            own = {letter: x[k] for letter, x in matrices.items()}
+            if all(max(x.shape) <= _MOST_DISPLAYED for x in own.values()):
+                shown = (f"{key} = {latex_line(x.to_sympy(), style)}" for key, x in own.items())
+                lines.append(
+                    f"{markdown_text(label)}{':' * bool(label)} $" + r", \quad ".join(shown) + "$"
+                )
+        return "\n\n".join(lines)
 
     def parameter(self, key: Parameter) -> sp.Symbol:
         """The model's own symbol for a name, or for any symbol of that name."""
@@ -225,6 +281,11 @@ class Model(ABC):
         if not isinstance(notation, Mapping | None):
             raise ModelError("Give notation as a dict from a name to its LaTeX.")
         own = {name: checked_notation(name, x) for name, x in (notation or {}).items()}
+        known = [*self.symbols, *self.notation, *_QUANTITY_LETTERS]
+        for name in own:
+            if spelling_key(name) not in map(spelling_key, known):
+                advice = suggestion(name, known, "names")
+                raise ModelError(f"{name!r} is neither a parameter nor a quantity. {advice}")
         return self._with(
             _claims=self._claims if claims is None else tuple(claims),
             _source=source or self._source,

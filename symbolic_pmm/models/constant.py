@@ -1,6 +1,6 @@
 """The constant-environment model x(t + 1) = A x(t)."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import repeat
 from typing import Literal, Self
 
@@ -77,9 +77,11 @@ class MatrixModel(DeterministicModel):
     def _content(self) -> Hashable:
         return self._A, self._parts, self.stages, self.name
 
+    def _matrices(self) -> dict[str, Sequence[Sparse]]:
+        return {key: [matrix] for key, matrix in self._whole_matrices().items()}
+
     def _substituted(self, values: Values) -> Self:
-        given = dict(zip("FT", self._parts, strict=True)) if self._parts else {"A": self._A}
-        matrices = {key: substituted(matrix, values, key) for key, matrix in given.items()}
+        matrices = {key: substituted(x, values, key) for key, (x,) in self._matrices().items()}
         return type(self)(**matrices, stages=self.stages, name=self.name)
 
     def _sizes(self) -> str:

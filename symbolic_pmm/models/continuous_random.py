@@ -96,6 +96,9 @@ class ContinuousRandomModel(Model):
     def _content(self) -> Hashable:
         return self._A, self._B, self._Q, self.period, self.stages, self.environments, self.name
 
+    def _matrices(self) -> dict[str, Sequence[Sparse]]:
+        return {"A": self._A, "B": self._B}
+
     def _substituted(self, values: Values) -> Self:
         def put(matrix: Sparse) -> list[list[sp.Expr]]:
             return list(matrix.map(lambda x: replaced(x, values)).to_sympy().tolist())

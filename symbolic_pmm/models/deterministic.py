@@ -73,6 +73,10 @@ class DeterministicModel(Model):
     def _entry_responses(self, A: Sparse, *, relative: bool) -> Any:
         """The sensitivities or elasticities of λ to the entries of `A`, in the model's shape."""
 
+    def _whole_matrices(self) -> dict[str, Sparse]:
+        """F and T, or A alone."""
+        return dict(zip("FT", self._parts, strict=True)) if self._parts else {"A": self._A}
+
     def _stage_list(self, stages: Sequence[int]) -> str:
         return reproduction.stage_list(stages)
 

@@ -94,7 +94,7 @@ class MarkovModel(Model):
     def _content(self) -> Hashable:
         return self._chain, self.has_split, self.stages, self.environments, self.name
 
-    def _lists(self) -> dict[str, tuple[Sparse, ...]]:
+    def _matrices(self) -> dict[str, Sequence[Sparse]]:
         return {"F": self._chain.F, "T": self._chain.T} if self.has_split else {"A": self._chain.A}
 
     def _substituted(self, values: Values) -> Self:
@@ -103,7 +103,7 @@ class MarkovModel(Model):
                 substituted(x, values, random_input.place(key, name))
                 for x, name in zip(listed, self.environments, strict=True)
             ]
-            for key, listed in self._lists().items()
+            for key, listed in self._matrices().items()
         }
         return type(self)(
             **lists,
@@ -219,7 +219,7 @@ class MarkovModel(Model):
         """
         if (order := self._chain.cycle) is None:
             raise UndefinedError("The chain is not cyclic: some environment has two successors.")
-        lists: dict[str, Any] = {key: [x[k] for k in order] for key, x in self._lists().items()}
+        lists: dict[str, Any] = {key: [x[k] for k in order] for key, x in self._matrices().items()}
         seasons = [self.environments[k] for k in order]
         with without_model_warnings():
             return PeriodicModel(**lists, stages=self.stages, seasons=seasons, name=self.name)

@@ -46,7 +46,9 @@ class MarkovMean(MarkovModel):
         [[1, 8], [1, 0]]
         """
         M = self._chain.M
-        parts: dict[str, Any] = {key: mean.block_matrix(x, M) for key, x in self._lists().items()}
+        parts: dict[str, Any] = {
+            key: mean.block_matrix(x, M) for key, x in self._matrices().items()
+        }
         stages = [f"{stage} ({name})" for name in self.environments for stage in self.stages]
         with without_model_warnings():
             return MatrixModel(**parts, stages=stages, name=self.name)

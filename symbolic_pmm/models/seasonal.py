@@ -85,16 +85,18 @@ class SeasonalModel(DeterministicModel):
     def _content(self) -> Hashable:
         return self._A, self._parts, self.stages, self.seasons, self.name
 
+    def _matrices(self) -> dict[str, Sequence[Sparse]]:
+        return {key: factors(x, self.sizes) for key, x in self._whole_matrices().items()}
+
     def _substituted(self, values: Values) -> Self:
-        given = dict(zip("FT", self._parts, strict=True)) if self._parts else {"A": self._A}
         lists: dict[str, Any] = {
             key: [
                 substituted(
                     matrix, values, f"{key} of {season_input.season_title(t, self.seasons)}"
                 )
-                for t, matrix in enumerate(factors(cyclic, self.sizes))
+                for t, matrix in enumerate(matrices)
             ]
-            for key, cyclic in given.items()
+            for key, matrices in self._matrices().items()
         }
         return type(self)(**lists, stages=self.stages, seasons=self.seasons, name=self.name)
 

@@ -6,7 +6,7 @@ from typing import Any
 from symbolic_pmm.algebra.names import suggestion
 from symbolic_pmm.errors import ModelError
 
-COMMON_KEYS = ("format", "name", "source", "stages", "claims", "values")
+COMMON_KEYS = ("format", "name", "source", "stages", "claims", "values", "latex")
 """The top-level keys that every kind of model has."""
 
 

@@ -37,9 +37,11 @@ def parse_model_file(text: str) -> Model:
         raise ModelError('claims must be a list of strings, such as ["R0 = f*s"].')
     if not isinstance(document.get("source", ""), str):
         raise ModelError("source must be text in quotes.")
-    return _with_values(model, document.get("values", {})).with_notes(
-        claims=claims, source=document.get("source")
-    )
+    model = _with_values(model, document.get("values", {}))
+    if not isinstance(notation := document.get("latex", {}), dict):
+        raise ModelError(r"latex must be a table: a line [latex], then lines such as f = '\phi'.")
+    with located("[latex]"):
+        return model.with_notes(claims=claims, source=document.get("source"), notation=notation)
 
 
 def _parse_toml(text: str) -> dict[str, Any]:

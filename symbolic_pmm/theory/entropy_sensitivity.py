@@ -13,19 +13,17 @@ import sympy as sp
 
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import Ball, precisions
+from symbolic_pmm.algebra.computed_number import ComputedNumber
 from symbolic_pmm.algebra.dominance import RootStyle
 from symbolic_pmm.algebra.eigenpairs import Eigenpair, for_dominant_block
-from symbolic_pmm.algebra.eigenvector_entry import EnclosedNumber
 from symbolic_pmm.algebra.enclosures import eigenvector_balls, entry_balls, radius_ball
 from symbolic_pmm.algebra.linear import solve_numeric
 from symbolic_pmm.algebra.sparse import Cell, Sparse
 from symbolic_pmm.theory.entropy import entropy
 
 
-class EntropySlope(EnclosedNumber):
+class EntropySlope(ComputedNumber):
     """∂H/∂aᵢⱼ of an irreducible numeric matrix, for the label "i,j". It may have either sign."""
-
-    is_nonnegative = None  # type: ignore[assignment]
 
     def enclose(self, bits: int) -> Ball:
         i, j = map(int, self.name.split(","))

@@ -8,10 +8,10 @@ from typing import Any, Generic, TypeVar
 import sympy as sp
 
 from symbolic_pmm.algebra.decimals import decimal_text, require_digits
-from symbolic_pmm.algebra.layout import is_root
 from symbolic_pmm.algebra.names import unused_name
 from symbolic_pmm.algebra.notation import named
 from symbolic_pmm.algebra.size import formula_size
+from symbolic_pmm.algebra.style import is_root
 from symbolic_pmm.algebra.text import text
 from symbolic_pmm.models.base import Model
 from symbolic_pmm.writers.abbreviations import abbreviated
@@ -147,12 +147,13 @@ class Analysis(Generic[M]):
                 continue
             self._defined.add(root)
             equation = attempt(root.defining_equation)
+            kind = "largest real" if hasattr(root, "polynomial") else "positive"
             if isinstance(equation, Problem) or formula_size(equation) > LONGEST_FORMULA:
                 blocks += [Paragraph("The equation of ", root, " is too long to print.")] * (
                     not root.is_number
                 )
             elif not root.is_number or len(text(equation)) <= _LONGEST_NUMERIC_EQUATION:
-                blocks += [Paragraph(root, " is the largest real root of"), Formula(equation)]
+                blocks += [Paragraph(root, f" is the {kind} root of"), Formula(equation)]
         return blocks
 
     def vectors(

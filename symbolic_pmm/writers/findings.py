@@ -11,7 +11,8 @@ import sympy as sp
 
 from symbolic_pmm.algebra.decimals import decimal_text
 from symbolic_pmm.algebra.estimate import Estimate
-from symbolic_pmm.algebra.latex import latex, latex_decimal
+from symbolic_pmm.algebra.latex import latex_line
+from symbolic_pmm.algebra.latex_words import latex_decimal
 from symbolic_pmm.algebra.size import formula_size
 from symbolic_pmm.algebra.text import text
 from symbolic_pmm.errors import NoClosedFormError, TooLargeError, UndecidedError, UndefinedError
@@ -153,4 +154,4 @@ def scalar_data(formula: Any, number: Any, digits: int) -> dict[str, Any]:
         and not (exact.is_Rational or is_short(exact) or hasattr(exact, "defining_equation"))
     ):
         return {"text": value, "latex": latex_decimal(value), "value": value}
-    return {"text": text(exact), "latex": latex(exact), "value": value}
+    return {"text": text(exact), "latex": latex_line(exact), "value": value}

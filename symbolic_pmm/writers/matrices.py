@@ -18,12 +18,9 @@ class Regime(NamedTuple):
 
 
 def regimes(model: Any) -> list[Regime]:
-    if model.kind == "continuous_random":
-        letters = {"A": model.births, "B": model.losses}
-    else:
-        letters = {letter: getattr(model, letter) for letter in ("FT" if model.has_split else "A")}
+    letters = {key: [x.to_sympy() for x in own] for key, own in model._matrices().items()}
     if model.kind == "constant":
-        return [Regime("", None, model.stages, model.stages, letters)]
+        return [Regime("", None, model.stages, model.stages, {k: x[0] for k, x in letters.items()})]
     if model.kind == "periodic":
         word, names, stages = "Season", model.seasons, model.stages
     else:

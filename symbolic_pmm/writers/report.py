@@ -11,7 +11,7 @@ from symbolic_pmm.errors import ModelError
 from symbolic_pmm.models.base import Model
 from symbolic_pmm.models.deterministic import DeterministicModel
 from symbolic_pmm.writers.analysis import Analysis
-from symbolic_pmm.writers.document import Document, Section
+from symbolic_pmm.writers.document import Document, Section, settings
 from symbolic_pmm.writers.findings import Finding
 from symbolic_pmm.writers.sections.common import SectionTable
 
@@ -76,7 +76,9 @@ def report(
         for name, (title, write) in table.items()
         if (name in names or "all" in names) and (blocks := write(analysis))
     ]
-    return Report(model.name or "Matrix population model", written, analysis.records)
+    return Report(
+        model.name or "Matrix population model", written, analysis.records, **settings(model)
+    )
 
 
 def _sections(name: str) -> Any:

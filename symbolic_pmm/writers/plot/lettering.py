@@ -2,12 +2,12 @@
 
 import re
 import textwrap
-from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
 
-from symbolic_pmm.algebra.latex import latex
+from symbolic_pmm.algebra.latex import latex_line
+from symbolic_pmm.algebra.style import Style
 from symbolic_pmm.algebra.text import printable, text
 
 OWN_RENDERER: dict[str, Any] = {"usetex": False, "parse_math": True}
@@ -30,10 +30,10 @@ def literal(name: str, width: int = 24) -> str:
     return "\u200b" + escaped if escaped.startswith("_") else escaped  # Legends drop "_name".
 
 
-def mathtext(expression: sp.Expr, notation: Mapping[str, str]) -> str:
+def mathtext(expression: sp.Expr, style: Style) -> str:
     """A formula for Matplotlib, in as much of the user's notation as mathtext can draw."""
-    drawable = {name: own for name, own in notation.items() if _is_drawable(own)}
-    source = latex(expression, notation=drawable).replace(r"\frac", r"\dfrac")
+    drawable = {name: own for name, own in style.notation.items() if _is_drawable(own)}
+    source = latex_line(expression, Style(drawable, style.order)).replace(r"\frac", r"\dfrac")
     return f"${source}$" if _is_drawable(source) else literal(text(expression), 60)
 
 

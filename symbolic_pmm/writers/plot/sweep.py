@@ -143,7 +143,7 @@ def _with_free_entry(model: Any, letter: str, row: int, column: int) -> tuple[Mo
     symbol = new_parameter(unused_name(f"{letter}_{row}_{column}", model.symbols))
     values = {**model._default_values, symbol: matrices[letter][cell].subs(model._default_values)}
     matrices[letter] = Sparse(size, size, {**matrices[letter].entries, cell: symbol})
-    freed = MatrixModel(**matrices, stages=model.stages).with_notes(notation=model.notation)
+    freed = MatrixModel(**matrices, stages=model.stages)._with(_notation=model._notation)
     kept = {s: x for s, x in values.items() if s in freed._parameters and not x.free_symbols}
     return freed._with(_default_values=kept), symbol
 

@@ -12,7 +12,7 @@ from symbolic_pmm.algebra.decimals import outward_text
 from symbolic_pmm.algebra.notation import partial
 from symbolic_pmm.algebra.signs import compare
 from symbolic_pmm.writers.analysis import Analysis
-from symbolic_pmm.writers.document import Block, Inline, Paragraph, Table
+from symbolic_pmm.writers.document import Block, Inline, Paragraph, Table, alike
 from symbolic_pmm.writers.findings import Finding, Problem, attempt, scalar_data
 
 SectionTable = dict[str, tuple[str, Callable[[Analysis[Any]], list[Block]]]]
@@ -46,9 +46,9 @@ def source_and_values(analysis: Analysis[Any]) -> list[Block]:
     blocks: list[Block] = [Paragraph(f"Source: {model.source}")] if model.source else []
     if model.symbols:
         parts: list[Inline] = []
+        values = dict(zip(analysis.values, *alike([list(analysis.values.values())]), strict=True))
         for name, symbol in model.symbols.items():
-            value = analysis.values.get(name)
-            parts += [symbol if value is None else sp.Eq(symbol, value, evaluate=False), ", "]
+            parts += [symbol, *([" = ", values[name]] if name in values else []), ", "]
         if analysis.numeric is not None:
             note = ". Numbers are at these values."
         else:

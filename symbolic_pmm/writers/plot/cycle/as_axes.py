@@ -45,7 +45,7 @@ def life_cycle(model: Model, *, numbers: bool = False, ax: Axes | None = None) -
     def written(content: Content) -> str:
         if isinstance(content, str):
             return content.replace("$", r"\$")
-        return mathtext(content, cycle.notation)
+        return mathtext(content, cycle.style)
 
     def measure(content: Content) -> tuple[float, float]:
         shown = content if isinstance(content, str) else written(content)

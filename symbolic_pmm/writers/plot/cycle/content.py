@@ -7,9 +7,11 @@ from typing import Any, Literal, NamedTuple
 import sympy as sp
 
 from symbolic_pmm.algebra.decimals import decimal_text
-from symbolic_pmm.algebra.latex import latex_decimal
+from symbolic_pmm.algebra.latex_words import latex_decimal
 from symbolic_pmm.algebra.notation import Notation, named
 from symbolic_pmm.algebra.size import formula_size
+from symbolic_pmm.algebra.style import Style
+from symbolic_pmm.errors import UndefinedError
 from symbolic_pmm.models.base import Model
 from symbolic_pmm.writers.matrices import Regime, environment_chain, regimes
 from symbolic_pmm.writers.plot.floats import require_model
@@ -41,7 +43,7 @@ class LifeCycle:
     panels: Sequence[Panel]
     arrangement: Literal["separate", "chained"]
     """Seasons are chained: the targets of each are the sources of the next."""
-    notation: dict[str, str]
+    style: Style
 
     @property
     def has_births(self) -> bool:
@@ -52,13 +54,15 @@ def life_cycle_of(model: Model, numbers: bool) -> LifeCycle:
     """With `numbers`, the model's `values` are put in."""
     if require_model(model).values and numbers:
         model = model.subs(dict(model.values.items()))
+    if model.kind == "continuous_random":
+        raise UndefinedError("The life-cycle graph is drawn for models in discrete time.")
     parts = [*regimes(model), *environment_chain(model)]
     entries = [x for part in parts for M in part.matrices.values() for x in M.values()]
     fractions = any(_is_simple_fraction(x) and not _is_short_decimal(x) for x in entries)
     panels = [
         Panel(part.title, part.columns, part.rows, list(_flows(part, fractions))) for part in parts
     ]
-    return LifeCycle(panels, "chained" if model.kind == "periodic" else "separate", model.notation)
+    return LifeCycle(panels, "chained" if model.kind == "periodic" else "separate", model.style)
 
 
 def _flows(regime: Regime, fractions: bool) -> Iterator[Flow]:
