@@ -95,7 +95,9 @@ class Layout(ABC):
         if x.is_Symbol or is_root(x):
             return self.name(x)
         if x.is_Float:
-            return self.decimal(sp.sstr(x, full_prec=True, min=-6, max=16).rstrip("."))
+            # A Python float has no digits of its own, but evalf(10) has ten, zeros and all.
+            digits = sp.sstr(x, full_prec=x._prec != 53, min=-6, max=16)
+            return self.decimal(digits.rstrip("."))
         if x.is_Integer:
             return str(Decimal(x.p))
         if x.is_Add:

@@ -1,7 +1,7 @@
 """The verdict on one part of a claim: a proof, a counterexample, or neither."""
 
 import math
-from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -25,7 +25,7 @@ from symbolic_pmm.claims.scope import Scope
 from symbolic_pmm.claims.search import Search
 from symbolic_pmm.claims.tree import EQUATIONS, Implication
 from symbolic_pmm.claims.trials import Trial, is_true, judged
-from symbolic_pmm.claims.verdict import Sentence, Verdict
+from symbolic_pmm.claims.verdict import Sentence, Status, Verdict
 from symbolic_pmm.errors import NoClosedFormError, PMMError, TooLargeError, UndefinedError
 
 _SHOWN_DIGITS = 6
@@ -42,8 +42,8 @@ class Judge:
         has_variable = any(node.kind == "given" and node.label is variable for node in part.walk())
         self._symbols = [*scope.specific.symbols.values(), *[variable] * has_variable]
 
-    def _verdict(self, status: str, *reason: str | sp.Basic) -> Verdict:
-        return Verdict(self._scope.source, status, (reason,))  # type: ignore[arg-type]
+    def _verdict(self, status: Status, reason: str) -> Verdict:
+        return Verdict(self._scope.source, status, (reason,))
 
     def verdict(self) -> Verdict:
         try:
@@ -196,10 +196,8 @@ class Judge:
         reason: Sentence = (
             ("At ", *settings, words) if settings else (words[0].upper() + words[1:],)
         )
-        is_equation = self._part.conclusion.operator in EQUATIONS
-        hints = slips.hints(self._scope, self._part, self._domain, found) if is_equation else []
-        verdict = Verdict(self._scope.source, "fails", (reason, *hints))
-        return replace(verdict, counterexample=values, left=left, right=right)
+        hints = partial(slips.hints, self._scope, self._part, self._domain, found)
+        return Verdict(self._scope.source, "fails", reason, values, left, right, hints)
 
 
 def _side_by_side(comparison: Comparison, scope: Scope) -> tuple[str, str, str]:

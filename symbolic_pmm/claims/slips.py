@@ -4,6 +4,7 @@ A slip is named only if the claim, amended for it, is proved.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -23,10 +24,11 @@ from symbolic_pmm.claims.comparisons import comparisons
 from symbolic_pmm.claims.domain import Domain
 from symbolic_pmm.claims.proofs import Prover
 from symbolic_pmm.claims.scope import Scope
-from symbolic_pmm.claims.tree import Implication, Node
+from symbolic_pmm.claims.tree import EQUATIONS, Implication, Node
 from symbolic_pmm.claims.trials import Trial, judged, trial
 from symbolic_pmm.claims.verdict import Sentence
 from symbolic_pmm.errors import PMMError
+from symbolic_pmm.models.base import without_model_warnings
 from symbolic_pmm.models.constant import MatrixModel
 from symbolic_pmm.models.periodic import PeriodicModel
 
@@ -44,13 +46,13 @@ _SWAPS = (
 
 
 def hints(scope: Scope, part: Implication, domain: Domain, refutation: Trial) -> list[Sentence]:
+    if part.conclusion.operator not in EQUATIONS:
+        return []
     helper = _Helper(scope, part, domain, refutation)
     found: list[Sentence] = []
     for source in (helper.right_formula, helper.gap, helper.slips):
-        try:
+        with suppress(PMMError, ZeroDivisionError), without_model_warnings():
             found += islice(source(), 1)
-        except (PMMError, ZeroDivisionError):
-            continue
     return found
 
 

@@ -69,14 +69,12 @@ def verify(
 
 def _already_decided(truth: sp.Basic) -> Verdict:
     if truth is sp.true:
-        return Verdict(
-            "True", "holds", (("SymPy found the two sides identical, or in this order.",),)
-        )
+        return Verdict("True", "holds", ("SymPy found the two sides identical, or in this order.",))
     advice = (
         "SymPy turned the relation into False before it could be examined, so there is no "
         "counterexample to show. Build it with evaluate=False, or give it as text."
     )
-    return Verdict("False", "undecided", ((advice,),))
+    return Verdict("False", "undecided", (advice,))
 
 
 def _read(claim: Any, vocabulary: Vocabulary) -> Claim:
@@ -130,28 +128,23 @@ def _judged(
     verdict = Judge(
         scope.changed(values={**scope.model._default_values, **scope.values}), part
     ).verdict()
-    (first, *rest), *hints = verdict.sentences
-    reason = (f"At the model's values, {str(first)[0].lower()}{str(first)[1:]}", *rest)
+    reason = f"At the model's values, {verdict.reason[0].lower()}{verdict.reason[1:]}"
     values = None if verdict.counterexample is None else scope.model.values
-    return replace(verdict, sentences=(reason, *hints), counterexample=values)
+    return replace(verdict, _reason=(reason,), counterexample=values)
 
 
 def _quotes_a_value(scope: Scope, part: Implication) -> bool:
     """Whether a decimal is given for a quantity that depends on parameters with known values."""
-    relation, free = part.conclusion, scope.specific.symbols
-    if (
-        relation.operator not in ("=", "≈")
-        or not free
-        or not free.keys() <= scope.model.values.keys()
-    ):
+    relation, free = part.conclusion, scope.specific.symbols.keys()
+    if relation.operator not in ("=", "≈") or part.premises:
         return False
-    lone = [any(rounding_units(x, with_integers=relation.operator == "≈")) for x in relation.sides]
-    return (
-        lone.count(True) == 1
-        and not part.premises
-        and not relation.sides[lone.index(True)].names("parameter")
-        and bool(scope.value(relation.sides[lone.index(False)]).free_symbols)
-    )
+    if not free or not free <= scope.model.values.keys():
+        return False
+    for number, other in (relation.sides, relation.sides[::-1]):
+        is_decimal = any(rounding_units(number, with_integers=relation.operator == "≈"))
+        if is_decimal and not number.names("parameter") and scope.value(other).free_symbols:
+            return True
+    return False
 
 
 def _combined(verdicts: list[Verdict], count: int) -> Verdict:
@@ -159,7 +152,6 @@ def _combined(verdicts: list[Verdict], count: int) -> Verdict:
     for status in ("fails", "undecided"):
         for k, verdict in enumerate(verdicts):
             if verdict.status == status:
-                reason = (f"Part {k + 1} of {count}. " * (count > 1), *verdict.sentences[0])
-                return replace(verdict, sentences=(reason, *verdict.sentences[1:]))
-    reasons = dict.fromkeys(verdict.reason for verdict in verdicts)
-    return replace(verdicts[0], sentences=((" ".join(reasons),),))
+                place = f"Part {k + 1} of {count}. " * (count > 1)
+                return replace(verdict, _reason=(place, *verdict._reason))
+    return replace(verdicts[0], _reason=(" ".join(dict.fromkeys(x.reason for x in verdicts)),))

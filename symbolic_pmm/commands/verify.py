@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
                 model, claim, assume=arguments.assume, at=at, up_to_scale=arguments.up_to_scale
             )
         except UndecidedError as error:
-            verdict = Verdict(claim, "undecided", ((str(error),),))
+            verdict = Verdict(claim, "undecided", (str(error),))
         except PMMError as error:
             lines = str(error).split("\n")
             lines += [f"  {claim}"] * (len(lines) == 1)
