@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic_pmm.algebra.names import GREEK, canonical_name, natural_key, split_name
+from symbolic_pmm.algebra.notation import Letter, Partial
 
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 
@@ -62,12 +63,14 @@ class Ordering:
             group = 0
         elif is_root(base):
             group = 2
+        elif isinstance(base, Letter | Partial):
+            group = 4
         elif base.is_Symbol or isinstance(base, sp.Indexed):
-            group = 1
+            group = 0 if _is_index(base) else 1
         elif isinstance(base, sp.Sum | sp.Product):
-            group = 5 if isinstance(base, sp.Product) else 6
+            group = 6 if isinstance(base, sp.Product) else 7
         else:
-            group = 4 if base.is_Function or not exponent.is_Integer else 3
+            group = 5 if base.is_Function or not exponent.is_Integer else 3
         name = (
             base.name if base.is_Symbol else str(base.base) if isinstance(base, sp.Indexed) else ""
         )

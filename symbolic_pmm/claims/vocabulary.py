@@ -63,6 +63,7 @@ _PROPERTIES = {
     "transition_matrix": "T",
     **{name: name for name in ("transitions", "generator", "births", "losses")},
 }
+_ENTRY_STEMS = {"a": "projection_matrix", "pi": "stationary_distribution", "e": "elasticity"}
 _CONSTANTS = {"pi": sp.pi, "e": sp.E, "inf": sp.oo, "oo": sp.oo, "∞": sp.oo}
 _SPELLINGS = {"Rstar": "R_star"}
 
@@ -148,10 +149,9 @@ class Vocabulary:
     def entry(self, name: str) -> tuple[str, list[str]] | None:
         """The array and the place in it that a name such as w_2, w_adult or a_12 stands for."""
         stem, *places = spelling_key(name)
-        array = self.quantity({"a": "A", "pi": "u"}.get(stem, stem))
-        if stem == "pi" and "stationary_distribution" in self.quantities:
-            array = "stationary_distribution"
-        if array not in ARRAYS or not places or (stem == "a" and self.parameters("a")):
+        stem = stem.rstrip("'")
+        array = _ENTRY_STEMS.get(stem) or _LETTERS.get(stem, "")
+        if array not in self.quantities or array not in {*ARRAYS, "elasticity"} or not places:
             return None
         is_matrix = array not in (_LETTERS[letter] for letter in "wvu")
         if is_matrix and len(places) == 1 and len(places[0]) == 2 and places[0].isdecimal():

@@ -73,6 +73,9 @@ def indexed(stem: str, count: int) -> list[sp.Symbol]:
 
 def require_class_count(count: object) -> int:
     if isinstance(count, bool) or not hasattr(count, "__index__") or count.__index__() < 1:
-        raise ModelError(f"The number of classes must be a whole number from 1 up, not {count!r}.")
+        advice = " For a symbolic number, use pmm.general." * isinstance(count, str | sp.Symbol)
+        raise ModelError(
+            f"The number of classes must be a whole number from 1 up, not {count!r}.{advice}"
+        )
     require_stage_count(count.__index__(), "The model")
     return int(count.__index__())

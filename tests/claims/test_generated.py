@@ -150,7 +150,7 @@ def test_own_formulas_hold_and_mutations_fail(batch):
 
 SEEDS = [
     r"R_0 = \frac{f s g}{(1-p)\left(1-s(1-g)\right)}, \quad \lambda \le \sqrt[3]{f^{2}}.",
-    r"\frac{\partial^2\lambda}{\partial f\,\partial s} = \begin{cases} 1 & \text{if } f>1 \end{cases}",
+    r"\frac{\partial^2\lambda}{\partial f\,\partial s}=\begin{cases}1&\text{if } f>1 \end{cases}",
     r"w \propto \begin{pmatrix} f \\ e^{-r} \end{pmatrix} \text{ where } D_1 = |p - 1|",
     "if R₀ > 1, 1 < λ ≤ R0 and ∂λ/∂A[1,2] = v_1·w[2] at f = 1.5e-3",
     "elasticity(T_c, f) != {max(1, 2)^-x if s < 1; det([[1, 2], [3, 4]]) otherwise}",
