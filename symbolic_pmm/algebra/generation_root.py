@@ -15,9 +15,12 @@ from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, nearest_short_fraction, precisions
 from symbolic_pmm.algebra.chains import numeric_product, smallest_first
 from symbolic_pmm.algebra.convex_root import NamedRoot, enclosed_root
+from symbolic_pmm.algebra.elimination import solve_many
 from symbolic_pmm.algebra.enclosures import entry_balls, refined_radius
 from symbolic_pmm.algebra.perron_root import PerronRoot
 from symbolic_pmm.algebra.sparse import Sparse
+
+_MOST_BIRTH_TYPES = 40
 
 
 class GenerationRoot(NamedRoot):
@@ -25,6 +28,15 @@ class GenerationRoot(NamedRoot):
 
     def enclose(self, bits: int) -> Ball:
         return _root_ball(self.sparse, next(precisions(bits)))
+
+    def as_formula(self) -> sp.Expr:
+        """As the radius of the next-generation matrix, if that is small enough to be formed."""
+        F, T = _parts(self.sparse)
+        types = sorted({i for i, _ in F.entries})
+        if len(types) > _MOST_BIRTH_TYPES:
+            return self
+        lives = Sparse.from_columns(F.rows, solve_many(T, sp.S.One, [{j: sp.S.One} for j in types]))
+        return PerronRoot(F.block(types, range(F.cols)) @ lives, self.name)
 
     def compare_exactly(self, other: sp.Expr) -> int | None:
         """The sign of `self − other` for a rational, which is that of ρ(F/other + T) − 1."""

@@ -14,6 +14,7 @@ from symbolic_pmm.algebra.style import PLAIN, Style
 
 _WIDEST_PMATRIX = 10
 _TALL = re.compile(r"\\(frac|sum|prod|begin)|\(")
+_BARE_LOGARITHM = re.compile(r"^\\log\((\\?[A-Za-z]+(?:_\{[\w,*]+\})?|[0-9]+)\)$")
 _SIGNS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
 _FUNCTIONS = {"Max": "max", "Min": "min", "Determinant": "det", "acos": "arccos", "atan": "arctan"}
 _FUNCTIONS |= {
@@ -46,6 +47,7 @@ class LatexLayout(Layout):
         return rf"\left({inner}\right)" if _TALL.search(inner) else f"({inner})"
 
     def product(self, factors: list[str]) -> str:
+        factors = [*factors[:-1], _BARE_LOGARITHM.sub(r"\\log \1", factors[-1])]
         written = factors[0]
         for previous, factor in pairwise(factors):
             if factor[0].isdigit() or factor.startswith(r"{\sim}"):

@@ -36,8 +36,11 @@ def is_negative(term: sp.Expr) -> bool:
 
 
 class Ordering:
-    """Sums start with a positive term and go in falling powers of the root. In products numbers
-    come first, then parameters in life-cycle order, then roots, brackets and functions."""
+    """Sums start with a positive term and go in falling powers of the root.
+
+    In products numbers come first, then parameters in life-cycle order and their brackets, then
+    the root and its brackets, then other quantities and functions.
+    """
 
     def __init__(self, style: Style) -> None:
         self._ranks = {name: k for k, name in enumerate(style.order)}
@@ -48,29 +51,31 @@ class Ordering:
         def key(term: sp.Expr) -> Any:
             rest = term.as_coeff_Mul()[1]
             radical = rest.is_Pow and rest.exp.is_Rational and not rest.exp.is_Integer
-            return -self.degree(term), is_negative(term), radical, self._key(term)
+            square = rest.is_Pow and rest.base.is_Add and rest.exp == 2
+            return -self.degree(term), is_negative(term), radical, not square, self._key(term)
 
         terms = sorted(x.args, key=key)
         if x.as_coeff_Add()[0] and all(
             _is_index(term.as_coeff_Mul()[1]) for term in x.as_coeff_Add()[1].as_ordered_terms()
         ):
             terms = sorted(terms, key=lambda term: bool(term.is_number))  # i + 1, and i − j − 1.
-        first = next((term for term in terms if not is_negative(term)), terms[0])
-        return [first, *(term for term in terms if term is not first)]
+        return sorted(terms, key=is_negative) if is_negative(terms[0]) else terms
 
     def factor_key(self, base: sp.Expr, exponent: sp.Expr) -> Any:
         if base.is_number and not is_root(base) and not base.is_Add and not base.is_Function:
             group = 0
         elif is_root(base):
-            group = 2
+            group = 3
         elif isinstance(base, Letter | Partial):
-            group = 4
+            group = 5
         elif base.is_Symbol or isinstance(base, sp.Indexed):
             group = 0 if _is_index(base) else 1
+        elif base.is_Add and exponent.is_Integer and not self.degree(base):
+            group = 2
         elif isinstance(base, sp.Sum | sp.Product):
-            group = 6 if isinstance(base, sp.Product) else 7
+            group = 7 if isinstance(base, sp.Product) else 8
         else:
-            group = 5 if base.is_Function or not exponent.is_Integer else 3
+            group = 6 if base.is_Function or not exponent.is_Integer else 4
         name = (
             base.name if base.is_Symbol else str(base.base) if isinstance(base, sp.Indexed) else ""
         )
@@ -111,5 +116,5 @@ def _is_index(x: sp.Basic) -> bool:
 
 def _visible_symbols(x: sp.Basic) -> set[sp.Symbol]:
     if x.is_Symbol:
-        return {x}
+        return set() if is_root(x) else {x}
     return set() if hasattr(x, "enclose") else set().union(*map(_visible_symbols, x.args))

@@ -149,6 +149,23 @@ def vary(model: DeterministicModel, target: Target, values: Values) -> Variation
     return Variation(varied, symbol, {symbol: parts[part][cell]}, is_ambiguous)
 
 
+def vary_environment(model: Any, part: str, environment: int, row: int, column: int) -> Variation:
+    """As `vary`, for an entry of one environment of a random model."""
+    if part != "A":
+        model._split(f"An entry of {part}")
+    cell, parts = (row, column), {key: list(x) for key, x in model._matrices().items()}
+    holders = [key for key, x in parts.items() if cell in x[environment].entries]
+    part = holders[0] if part == "A" and len(holders) == 1 else part
+    is_ambiguous = part not in parts
+    parts = {"A": list(model._chain.A)} if is_ambiguous else parts
+    symbol, old = parameter(unused_name("entry", model.symbols)), parts[part][environment]
+    parts[part][environment] = with_entries(old, {cell: symbol})
+    labels = {"stages": model.stages, "environments": model.environments}
+    with without_model_warnings():
+        varied = type(model)(**parts, transitions=model._chain.M, **labels)
+    return Variation(varied, symbol, {symbol: old[cell]}, is_ambiguous)
+
+
 def direction(model: DeterministicModel, target: Target, values: Values) -> Sparse:
     """∂A/∂target at `values`."""
     if not isinstance(target, tuple):

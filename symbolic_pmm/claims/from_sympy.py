@@ -49,8 +49,10 @@ class _Reader:
         if x.is_Float:
             digits = Node("number", (), text(abs(x)))
             return Node("sum", (digits,), ("-",)) if x < 0 else digits
-        if x.is_Symbol or isinstance(x, sp.MatrixSymbol | sp.Identity):
-            return self._name("identity" if isinstance(x, sp.Identity) else x.name)
+        if isinstance(x, sp.Identity):
+            return Node("given", (), x.as_explicit())
+        if x.is_Symbol or isinstance(x, sp.MatrixSymbol):
+            return self._name(x.name)
         if isinstance(x, Partial):
             subject, variable, is_relative = (
                 self.node(x.args[0]),

@@ -16,7 +16,7 @@ from symbolic_pmm.algebra.derivatives import Tangent
 from symbolic_pmm.algebra.entries import replaced
 from symbolic_pmm.algebra.parsing import parse_number, power
 from symbolic_pmm.algebra.signs import sign
-from symbolic_pmm.analyses.targets import vary
+from symbolic_pmm.analyses.targets import vary, vary_environment
 from symbolic_pmm.claims import arrays
 from symbolic_pmm.claims.arrays import Value
 from symbolic_pmm.claims.tokens import pointed
@@ -42,6 +42,11 @@ _ON_ARRAYS: dict[str, Callable[[Value], Value]] = {
 }
 _RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 _LETTERS = {"projection_matrix": "A", "birth_matrix": "F", "transition_matrix": "T"}
+_SENSITIVITIES = {
+    "growth_rate": "sensitivity",
+    "cycle_growth_rate": "cycle_sensitivity",
+    "mean_growth_rate": "mean_sensitivity",
+}
 _BOUNDED = {"log_growth_rate": "log_growth_rate_bounds", "r0": "r0_bounds"}
 _PRODUCTS_IN_A_SEARCH = 2_000
 
@@ -281,21 +286,26 @@ class Scope:
 
     def _slope(self, subject: Node, variable: Node) -> Value:
         model, values = self.model, dict(self.values)
-        is_direct = subject.kind == "quantity" and subject.label == "growth_rate"
-        is_direct &= hasattr(model, "sensitivity") and not self.stand_ins
+        # The model knows its own sensitivities, at values too, without deriving a formula.
+        method = _SENSITIVITIES.get(subject.label, "") if subject.kind == "quantity" else ""
+        is_direct = hasattr(model, method) and not (self.stand_ins or self.factors)
         if variable.kind == "parameter":
             symbol = self.vocabulary.model.parameter(variable.label)
-            if is_direct and symbol in model._parameters and not self.factors:
+            if is_direct and symbol in model._parameters:
                 at = {s: x for s, x in values.items() if s in model._parameters}
                 general = model if self.written_out or at else self.specific
-                return general.sensitivity(symbol, at=at or None)
+                return getattr(general, method)(symbol, at=at or None)
             point = {symbol: values.pop(symbol)} if symbol in values else {}
         else:
             target = self._entry(variable)
-            if is_direct and not self.factors:
-                matrices = self.quantity("sensitivity")
+            if is_direct:
+                matrices = self.quantity(method)
                 return (matrices[target[1]] if len(target) == 4 else matrices)[target[-2:]]
-            varied = vary(model, target, {})
+            varied = (
+                vary_environment(model, *target)
+                if model.kind == "random"
+                else vary(model, target, {})
+            )
             model, symbol = varied.model, varied.symbol
             point = {symbol: replaced(varied.point[symbol], values)}
         inner = self.changed(model=model, values=values)
@@ -307,8 +317,6 @@ class Scope:
         )
 
     def _entry(self, node: Node) -> tuple[Any, ...]:
-        if self.model.kind not in ("constant", "periodic"):
-            raise ModelError("in a random model a derivative is taken in a parameter.")
         array = node.parts[0]
         cell = self._cell(node, self.value(array).shape)
         if array.kind == "season":

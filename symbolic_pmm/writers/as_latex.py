@@ -8,6 +8,7 @@ from symbolic_pmm.algebra.display import Breaker
 from symbolic_pmm.algebra.latex_words import latex_decimal, latex_text
 from symbolic_pmm.algebra.measure import formula_width, text_width
 from symbolic_pmm.writers.document import Block, Document, Formula, Inline, Number, Paragraph, Table
+from symbolic_pmm.writers.prose import Prose
 from symbolic_pmm.writers.tables import column_groups
 
 PREAMBLE = r"""\documentclass[a4paper]{article}
@@ -25,7 +26,6 @@ PAGE_WIDTH, FRAGMENT_WIDTH = 450, 340
 
 _COLUMN_GAP = 12
 _MOST_ROWS = 32
-_NAMES_IN_WORDS = {"R0": "$R_0$", "R{*}": "$R_*$"}
 
 
 def render(document: Document, *, standalone: bool) -> str:
@@ -47,11 +47,12 @@ class Writer:
     def __init__(self, document: Document, width: float) -> None:
         self._document, self._width = document, width
         self._breaker = Breaker(document.style, width, document.parameters, "E")
+        self._prose = Prose(document.labels)
 
     def body(self) -> str:
         parts = [rf"\section*{{\raggedright {latex_text(self._document.title)}}}"]
         for section in self._document.sections:
-            parts.append(rf"\subsection*{{{self._words(section.title)}}}")
+            parts.append(rf"\subsection*{{{self._prose.latex(section.title)}}}")
             for is_formula, run in groupby(section.blocks, lambda x: isinstance(x, Formula)):
                 if is_formula:  # A display belongs to the paragraph before it.
                     parts[-1] += "\n" + self._formulas(list(run))
@@ -59,16 +60,9 @@ class Writer:
                     parts += map(self._block, run)
         return "\\begingroup\\emergencystretch=6em\n" + "\n\n".join(parts) + "\n\\par\\endgroup\n"
 
-    def _words(self, words: str) -> str:
-        """R0 in our own prose is set as mathematics, unless a user's text has it too."""
-        escaped = latex_text(words)
-        if any("R0" in label or "R*" in label for label in self._document.labels):
-            return escaped
-        return re.sub(r"\bR(0\b|\{\*\})", lambda found: _NAMES_IN_WORDS[found[0]], escaped)
-
     def _inline(self, part: Inline, room: float) -> str:
         if isinstance(part, str):
-            return self._words(part)
+            return self._prose.latex(part)
         if isinstance(part, Number):
             digits = re.sub(
                 r"[0-9]{20}(?=[0-9]{5})", r"\g<0>\\allowbreak ", latex_decimal(part.digits)
@@ -112,7 +106,8 @@ class Writer:
                 rf"&\quad {{}} {line}" if line[0] in "+-" else rf"&\quad {line}"
                 for line in lines[1:]
             ]
-        return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+        gap = "[0.8ex]" * any(r"\frac" in row or r"\begin" in row for row in rows)
+        return "\\begin{align*}\n" + f" \\\\{gap}\n".join(rows) + "\n\\end{align*}"
 
     def _table(self, table: Table) -> str:
         given = [table.header, *table.rows]

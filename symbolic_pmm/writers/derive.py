@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import sympy as sp
 
-from symbolic_pmm.algebra.decimals import require_digits
+from symbolic_pmm.algebra.decimals import decimal_text, require_digits
 from symbolic_pmm.algebra.names import suggestion
 from symbolic_pmm.algebra.text import text
 from symbolic_pmm.claims.verify import verify
@@ -46,6 +47,8 @@ _ALIASES = {
     "imprimitivity_index": "imprimitivity",
     "r": "log_growth_rate",
 }
+_MOST_LINES = 30
+"""Equations under one reason. More would be a table, which the report has."""
 _RECIPES: dict[str, Recipes] = {
     "constant": constant.RECIPES,
     "periodic": periodic.RECIPES,
@@ -92,14 +95,16 @@ def derive(model: Model, quantity: str, *, digits: int = DEFAULT_DIGITS) -> Deri
     for name in recipes if key == "all" else [key]:
         try:
             with without_model_warnings():
-                own = [_checked(model, step) for step in recipes[name](sheet)]
+                runs = [list(run) for _, run in groupby(recipes[name](sheet), attrgetter("reason"))]
+                own = [[_checked(model, step) for step in run[:_MOST_LINES]] for run in runs]
         except PMMError as error:
             if key != "all" or type(error) is PMMError:
                 raise
             sections.append(Section(TITLES[name], [Paragraph(str(error))]))
             continue
-        steps += own
-        sections.append(Section(TITLES[name], _blocks(own)))
+        steps += [step for run in own for step in run]
+        blocks = (_blocks(shown, len(run), digits) for shown, run in zip(own, runs, strict=True))
+        sections.append(Section(TITLES[name], [block for run in blocks for block in run]))
     return Derivation(
         model.name or "Matrix population model", sections, tuple(steps), **settings(model)
     )
@@ -117,19 +122,22 @@ def _checked(model: Any, step: Step) -> Step:
     return replace(step, basis=verdict.reason if verdict else None)
 
 
-def _blocks(steps: Sequence[Step]) -> list[Block]:
-    blocks: list[Block] = []
-    for reason, run in groupby(steps, lambda step: step.reason):
-        own = list(run)
-        blocks += [Paragraph(reason), *(_formula(step.equation) for step in own)]
-        if unproved := sum(step.basis is None for step in own):
-            count = "this" if len(own) == 1 else f"{unproved} of these"
-            blocks.append(Paragraph(f"The verifier neither proved nor refuted {count}."))
+def _blocks(steps: Sequence[Step], count: int, digits: int) -> list[Block]:
+    """The first of `count` steps with one reason."""
+    blocks: list[Block] = [Paragraph(steps[0].reason), *(_formula(x, digits) for x in steps)]
+    if count > len(steps):
+        blocks.append(Paragraph(f"And so on, for {count - len(steps)} more."))
+    if unproved := sum(step.basis is None for step in steps):
+        which = "this" if len(steps) == 1 else f"{unproved} of these"
+        blocks.append(Paragraph(f"The verifier neither proved nor refuted {which}."))
     return blocks
 
 
-def _formula(equation: Any) -> Formula:
-    if not isinstance(equation, sp.Eq):
-        return Formula(equation)
-    left, right = equation.args
-    return Formula(left, None, Number(text(right))) if right.is_Float else Formula(left, right)
+def _formula(step: Step, digits: int) -> Formula:
+    if not isinstance(step.equation, sp.Eq):
+        return Formula(step.equation)
+    left, right = step.equation.args
+    if right.is_Float:
+        return Formula(left, None, Number(text(right)))
+    is_irrational = isinstance(right, sp.Expr) and right.is_number and not right.is_Atom
+    return Formula(left, right, Number(decimal_text(right, digits)) if is_irrational else None)

@@ -54,19 +54,21 @@ def _guesses(arguments: Sequence[sp.Expr]) -> list[list[int]]:
     ]
 
 
-def logarithmic_form(x: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+def logarithmic_form(x: sp.Expr, *, with_radicals: bool) -> tuple[sp.Expr, sp.Expr] | None:
     """For x = a·eᵘ − b·eᵛ with powers in it, log(a/b) + u − v and a/b, which must be positive."""
     if not x.is_Add or len(x.args) != 2:
         return None
-    (a, u), (b, v) = map(_split_exponentials, x.args)
+    (a, u), (b, v) = (_split_exponentials(term, with_radicals) for term in x.args)
     return None if u == v == 0 else (sp.log(-a / b) + u - v, -a / b)
 
 
-def _split_exponentials(product: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+def _split_exponentials(product: sp.Expr, with_radicals: bool) -> tuple[sp.Expr, sp.Expr]:
     plain, exponent = sp.S.One, sp.S.Zero
     for factor in sp.Mul.make_args(product):
         base, power = factor.as_base_exp()
-        if isinstance(factor, sp.exp) or not power.is_Rational:
+        if isinstance(factor, sp.exp) or not (
+            power.is_Integer if with_radicals else power.is_Rational
+        ):
             exponent += power * sp.log(base)
         else:
             plain *= factor

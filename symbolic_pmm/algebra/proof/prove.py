@@ -1,9 +1,11 @@
 """The order of a proof: spellings of the roots, then cases, logarithms, identities and signs."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
+from symbolic_pmm.algebra.geometric_root import GeometricRoot
 from symbolic_pmm.algebra.nodes import MatrixFunction
 from symbolic_pmm.algebra.perron_root import PerronRoot
 from symbolic_pmm.algebra.proof.conditions import (
@@ -21,6 +23,7 @@ from symbolic_pmm.algebra.proof.tower import Tower, visible_parts
 from symbolic_pmm.errors import TooLargeError
 
 _MOST_CASES = 100
+_HIGHEST_POWER = 40
 
 Facts = Sequence[Condition]
 Case = tuple[sp.Expr, list[Condition]]
@@ -122,7 +125,8 @@ class _Prover:
         return False
 
     def _forms(self, goal: Condition, facts: Facts) -> Iterator[Condition]:
-        if goal.signs == ZERO and (form := logarithmic_form(goal.expression)):
+        form = logarithmic_form(goal.expression, with_radicals=goal.expression.has(GeometricRoot))
+        if goal.signs == ZERO and form:
             region = self._region([form[1]], facts)
             if region.proves(region.tower.convert(form[1]), POSITIVE):
                 yield Condition(form[0], ZERO)
@@ -145,12 +149,16 @@ class _Prover:
 
 
 def _equations(root: MatrixFunction) -> list[sp.Expr]:
-    """For a root of a transcendental equation, that equation as a sum of logarithms."""
-    if isinstance(root, PerronRoot) or not hasattr(root, "defining_equation"):
+    """For the root of a product of powers, its equation in logarithms, and cleared of fractions."""
+    if not isinstance(root, GeometricRoot):
         return []
-    x = Condition.of(root.defining_equation()).expression
-    form = logarithmic_form(x)
-    return [form[0] if form and form[1].is_positive else x]
+    powers = [(f / root + t, weight) for weight, f, t in root.factors]
+    found = [sp.Add(*(weight * sp.log(base) for base, weight in powers))]
+    if all(weight.is_Rational for _, weight in powers):
+        scale = math.lcm(*(weight.q for _, weight in powers))
+        if scale <= _HIGHEST_POWER:
+            found.append(sp.Mul(*(base ** (weight * scale) for base, weight in powers)) - 1)
+    return found
 
 
 def _cases(fork: sp.Expr) -> Iterator[Case]:

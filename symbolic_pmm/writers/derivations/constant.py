@@ -10,7 +10,6 @@ from symbolic_pmm.analyses.life_history import fundamental_matrix
 from symbolic_pmm.errors import UndefinedError
 from symbolic_pmm.writers.derivations import shared
 from symbolic_pmm.writers.derivations.steps import (
-    MOST_LINES,
     Recipes,
     Sheet,
     Steps,
@@ -50,12 +49,12 @@ def _imprimitivity(sheet: Sheet) -> Steps:
 def _vector(sheet: Sheet, stem: str, matrix: sp.MatrixBase, method: str) -> Steps:
     """The equations of an eigenvector of `matrix`, and its entries over the first."""
     rate, x = sheet.letter("lambda"), [sheet.letter(stem, k) for k in range(matrix.rows)]
-    for k in range(min(matrix.rows, MOST_LINES)):
+    for k in range(matrix.rows):
         inflow = sp.Add(*(entry * x[j] for j, entry in enumerate(matrix[k, :])))
         yield from sheet.step("Stage by stage:", rate * x[k], inflow)
     scaled = getattr(sheet.general, method)(first_is_one=True)
     first = next(k for k, entry in enumerate(scaled) if entry != 0)
-    for k in range(min(matrix.rows, MOST_LINES)):
+    for k in range(matrix.rows):
         if k != first:
             yield from sheet.result("Solving along the life cycle:", x[k] / x[first], scaled[k])
 
@@ -96,13 +95,13 @@ def _r0(sheet: Sheet) -> Steps:
         "Column j of N is the time in each stage of one who starts in j:", N, inverse
     )
     fertile = sorted({j for _, j in cells(model.F)})
-    for j, i in [(j, i) for j in types for i in fertile][:MOST_LINES]:
+    for j, i in [(j, i) for j in types for i in fertile]:
         reason = "A newborn's time in a fertile stage is a sum over the paths to it:"
         yield from sheet.result(reason, sheet.letter("N", i, j), lifetimes[i, j])
     yield from sheet.step(
         "The next-generation matrix counts the offspring of a lifetime:", K, F * N
     )
-    for i, j in [(i, j) for i in types for j in types][:MOST_LINES]:
+    for i, j in [(i, j) for i in types for j in types]:
         offspring = sp.Add(*(x * sheet.letter("N", k, j) for k, x in enumerate(model.F[i, :])))
         yield from sheet.step(
             "Only the stages of birth matter:", sheet.letter("K", i, j), offspring
@@ -119,12 +118,14 @@ def _sensitivity(sheet: Sheet) -> Steps:
     slopes, flows = model.sensitivity(), cells(model.A)
     products = {(i, j): sheet.letter("v", i) * sheet.letter("w", j) for i, j in flows}
     yield from sheet.definitions(sheet.named.growth_rate())
-    for cell in flows[:MOST_LINES]:
-        reason = "Differentiate Aw = λw and multiply by v; with v·w = 1 the change of w drops out:"
+    for cell in flows:
+        reason = (
+            "Differentiate A w = λ w and multiply by v; with v·w = 1 the change of w drops out:"
+        )
         yield from sheet.step(reason, partial(rate, sheet.letter("A", *cell)), products[cell])
-    for cell in [] if model.symbols else flows[:MOST_LINES]:
+    for cell in [] if model.symbols else flows:
         yield from sheet.result("With the eigenvectors:", products[cell], slopes[cell])
-    symbols = list(model.symbols.values())[:MOST_LINES]
+    symbols = list(model.symbols.values())
     for symbol in symbols:
         terms = [products[cell] * model.A[cell].diff(symbol) for cell in flows]
         yield from sheet.step("By the chain rule:", partial(rate, symbol), sp.Add(*terms))
@@ -141,17 +142,18 @@ def _entropy(sheet: Sheet) -> Steps:
     e = {cell: sheet.letter("e", *cell) for cell in flows}
     v = [sheet.letter("v", k) for k in range(len(model.stages))]
     yield from sheet.definitions(sheet.named.growth_rate())
-    for i, j in flows[:MOST_LINES]:
+    for i, j in flows:
         reason = "A lineage takes each arrow as often as the elasticity of λ to it says:"
         yield from sheet.step(reason, e[i, j], model.A[i, j] * v[i] * sheet.letter("w", j) / rate)
     chances = {(i, j): model.A[i, j] * v[i] / (rate * v[j]) for i, j in flows}
-    reason = "H is the entropy of its next step, which has the chance a v(after)/(λ v(before)):"
+    reason = "H is the entropy of its next step, in which each arrow is weighted by v:"
     yield from sheet.step(reason, H, -sp.Add(*(e[x] * logarithm(chances[x]) for x in flows)))
     mean = sp.Add(*(e[cell] * logarithm(model.A[cell]) for cell in flows))
     yield from sheet.step("Φ is the mean logarithm of the rates along a lineage:", potential, mean)
     reason = "Each stage is entered as often as it is left, so the values v cancel:"
     yield from sheet.step(reason, H, logarithm(rate) - potential)
-    yield from sheet.result("With the eigenvectors:", potential, model.reproductive_potential())
+    write = sheet.step if model.symbols else sheet.result  # A long formula is simply left out.
+    yield from write("With the eigenvectors:", potential, model.reproductive_potential())
     if not model.symbols:
         yield from sheet.result("With the eigenvectors:", H, model.entropy())
     yield from sheet.at_values(H, methodcaller("entropy"))

@@ -1,5 +1,6 @@
 """Derivations in a periodic environment."""
 
+from itertools import product as pairs
 from operator import methodcaller
 from typing import Any
 
@@ -9,7 +10,6 @@ from symbolic_pmm.algebra.notation import partial
 from symbolic_pmm.errors import TooLargeError
 from symbolic_pmm.writers.derivations import shared
 from symbolic_pmm.writers.derivations.steps import (
-    MOST_LINES,
     Recipes,
     Sheet,
     Steps,
@@ -18,6 +18,7 @@ from symbolic_pmm.writers.derivations.steps import (
 )
 
 _MOST_SEASONS = 24
+_MOST_TYPES = 6
 
 
 def _seasons(sheet: Sheet, stem: str) -> list[Any]:
@@ -95,10 +96,8 @@ def _r0(sheet: Sheet) -> Steps:
         kernel = model.next_generation_matrix()
         types = sorted({i for i, _ in cells(kernel)})
         labels = model.birth_labels()
-        named_types = "; ".join(
-            f"{k + 1}: {labels[k][1]}, born in {labels[k][0]}" for k in types[:6]
-        )
-        for i, j in [(i, j) for i in types for j in types] if len(types) ** 2 <= MOST_LINES else []:
+        named_types = "; ".join(f"{k + 1}: {labels[k][1]}, born in {labels[k][0]}" for k in types)
+        for i, j in pairs(types, types) if len(types) <= _MOST_TYPES else ():
             reason = f"The offspring of each type in a newborn's life ({named_types}):"
             yield from sheet.result(reason, sheet.letter("K", i, j), kernel[i, j])
         if len(types) == 1:
@@ -129,13 +128,13 @@ def _sensitivity(sheet: Sheet) -> Steps:
     slopes = model.cycle_sensitivity()
     letters = {(t, i, j): partial(cycle, sheet.letter("A", i, j, season=t)) for t, i, j, _ in flows}
     yield from sheet.definitions(sheet.named.cycle_growth_rate())
-    for t, i, j, _ in flows[:MOST_LINES]:
+    for t, i, j, _ in flows:
         total = sp.Add(*(x * _weight(sheet, *place) for *place, x in flows if place[0] == t))
         reason = "An entry counts by the share that it acts on and the value that it leads to:"
         yield from sheet.step(reason, letters[t, i, j], cycle * _weight(sheet, t, i, j) / total)
-    for t, i, j, _ in [] if model.symbols else flows[:MOST_LINES]:
+    for t, i, j, _ in [] if model.symbols else flows:
         yield from sheet.result("With the eigenvectors:", letters[t, i, j], slopes[t][i, j])
-    symbols = list(model.symbols.values())[:MOST_LINES]
+    symbols = list(model.symbols.values())
     for symbol in symbols:
         terms = [x.diff(symbol) * letters[t, i, j] for t, i, j, x in flows]
         yield from sheet.step(
@@ -153,7 +152,7 @@ def _entropy(sheet: Sheet) -> Steps:
     flows = [(t, i, j, x) for t, i, j, x in _flows(sheet) if shares[t][i, j] != 0]
     e = {(t, i, j): sheet.letter("e", i, j, season=t) for t, i, j, _ in flows}
     yield from sheet.definitions(sheet.named.cycle_growth_rate())
-    for t, i, j, _ in flows[:MOST_LINES]:
+    for t, i, j, _ in flows:
         reason = "A lineage takes each arrow as often as the elasticity of λ to it says:"
         yield from sheet.result(reason, e[t, i, j], shares[t][i, j])
     mean = sp.Add(*(e[t, i, j] * logarithm(x) for t, i, j, x in flows))

@@ -10,11 +10,11 @@ from symbolic_pmm.algebra.notation import partial
 from symbolic_pmm.errors import NoClosedFormError
 from symbolic_pmm.theory.stochastic.mean import smallest_mean
 from symbolic_pmm.writers.derivations.steps import (
-    MOST_LINES,
     Recipes,
     Sheet,
     Step,
     Steps,
+    cells,
     logarithm,
 )
 
@@ -35,13 +35,13 @@ def _stationary_distribution(sheet: Sheet) -> Steps:
     law = model.stationary_distribution()
     flows = model.transitions.T if model.kind == "random" else model.generator
     if model.kind != "random" or not model.is_independent():
-        for k, share in enumerate(shares[:MOST_LINES]):
+        for k, share in enumerate(shares):
             others = [j for j in range(len(shares)) if j != k]
             leaving = share * sp.Add(*(flows[j, k] for j in others))
             arriving = sp.Add(*(flows[k, j] * shares[j] for j in others))
             reason = "In the long run each environment is left as often as it is entered:"
             yield from sheet.step(reason, leaving, arriving) if k or len(shares) > 2 else ()
-    for share, value in list(zip(shares, law, strict=True))[:MOST_LINES]:
+    for share, value in list(zip(shares, law, strict=True)):
         yield from sheet.result("The shares of the time, which sum to 1, are", share, value)
 
 
@@ -82,7 +82,11 @@ def _growth(sheet: Sheet) -> Steps:
 def _characteristic_polynomial(sheet: Sheet) -> Steps:
     model, mean = sheet.model, sheet.letter("mu")
     matrix = smallest_mean(model._chain, model._chain.A).to_sympy()
-    what = "the average matrix" if model.is_independent() else "the blocks M(j, i) A(j)"
+    what = (
+        "the average matrix"
+        if model.is_independent()
+        else "the matrix of the blocks, each weighted by the chain"
+    )
     shifted = sp.Determinant(sp.ImmutableMatrix(mean * sp.eye(matrix.rows) - matrix))
     yield from sheet.step(f"The mean population is projected by {what}, so μ solves", shifted, 0)
     yield from sheet.definitions(sheet.named.mean_growth_rate())
@@ -120,19 +124,21 @@ def _r0(sheet: Sheet) -> Steps:
 
 def _sensitivity(sheet: Sheet) -> Steps:
     model, mean, rate = sheet.general, sheet.letter("mu"), sheet.letter("r")
-    symbols = list(model.symbols.values())[:MOST_LINES]
-    if not symbols:
-        raise NoClosedFormError(
-            "In a random model sensitivities are derived for parameters, and this one has none. "
-            "The report has the elasticities to its entries."
-        )
-    yield from sheet.definitions(model.mean_growth_rate())
+    symbols = list(model.symbols.values())
+    for k, slopes in enumerate([] if symbols else model.mean_sensitivity()):
+        for cell in cells(model.A[k]):
+            reason = "With the eigenvectors of the mean, for each entry of each environment:"
+            entry = sheet.letter("A", *cell, season=k + 1)
+            yield from sheet.result(reason, partial(mean, entry), slopes[cell])
+    yield from sheet.definitions(model.mean_growth_rate()) if symbols else ()
     for symbol in symbols:
         reason = "Differentiating the equation of μ, in the rates and in the chain:"
         yield from sheet.result(reason, partial(mean, symbol), model.mean_sensitivity(symbol))
     try:
         formula = model.log_growth_rate()
     except NoClosedFormError:
+        return
+    if not symbols:
         return
     yield from sheet.result("Almost every population has the log growth rate", rate, formula)
     for symbol in symbols:

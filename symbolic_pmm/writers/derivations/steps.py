@@ -14,9 +14,6 @@ from symbolic_pmm.algebra.size import formula_size
 from symbolic_pmm.errors import TooLargeError
 from symbolic_pmm.writers.findings import LONGEST_FORMULA, is_short
 
-MOST_LINES = 40
-"""Equations under one reason. More would be a table, which the report has."""
-
 
 @dataclass(frozen=True)
 class Step:
