@@ -24,7 +24,7 @@ bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks
 
 derivations: $(VENV)/.package
-	$(BIN)/python derivations/build.py build/derivations.pdf
+	$(BIN)/python -m derivations build/derivations.pdf
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

@@ -6,7 +6,7 @@ f*s*(s + 1)
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symbolic_pmm.algebra.display import latex
 from symbolic_pmm.algebra.perron_root import PerronRoot
@@ -21,6 +21,7 @@ from symbolic_pmm.errors import (
     UndecidedError,
     UndefinedError,
 )
+from symbolic_pmm.models.base import Model
 from symbolic_pmm.models.constant import MatrixModel
 from symbolic_pmm.models.leslie import Leslie
 from symbolic_pmm.models.size_class import SizeClass
@@ -29,6 +30,21 @@ from symbolic_pmm.readers.load import example, example_names, load, loads
 from symbolic_pmm.writers.report import report
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from symbolic_pmm.algebra.estimate import Estimate
+    from symbolic_pmm.analyses import life_history, perturbation, transients
+    from symbolic_pmm.claims.verdict import Verdict
+    from symbolic_pmm.claims.verify import verify
+    from symbolic_pmm.models import general
+    from symbolic_pmm.models.continuous_age import ContinuousAgeModel
+    from symbolic_pmm.models.continuous_random import ContinuousRandomModel
+    from symbolic_pmm.models.equations import from_equations
+    from symbolic_pmm.models.periodic import PeriodicModel
+    from symbolic_pmm.models.random import RandomModel
+    from symbolic_pmm.models.seasonal_reproduction import renewal_r0
+    from symbolic_pmm.writers import plot
+    from symbolic_pmm.writers.derive import derive
 
 # Imported on first use, so that a report does not wait for parts it never needs.
 _LAZY_NAMES = {
@@ -39,9 +55,8 @@ _LAZY_NAMES = {
     "ContinuousRandomModel": "models.continuous_random",
     "Estimate": "algebra.estimate",
     "verify": "claims.verify",
+    "Verdict": "claims.verdict",
     "derive": "writers.derive",
-    "save": "writers.model_file",
-    "load_database": "readers.database",
     "from_equations": "models.equations",
 }
 _LAZY_MODULES = {
@@ -50,30 +65,51 @@ _LAZY_MODULES = {
     "transients": "analyses.transients",
     "general": "models.general",
     "plot": "writers.plot",
+    "document": "document",
 }
 
 __all__ = [
+    "ContinuousAgeModel",
+    "ContinuousRandomModel",
+    "Estimate",
     "Leslie",
     "MatrixModel",
+    "Model",
     "ModelError",
     "ModelWarning",
     "NoClosedFormError",
     "PMMError",
+    "PeriodicModel",
     "PerronRoot",
+    "RandomModel",
     "SizeClass",
     "TooLargeError",
     "TwoSex",
     "UndecidedError",
     "UndefinedError",
+    "Verdict",
     "closed_form",
+    "derive",
     "example",
     "example_names",
+    "from_equations",
+    "general",
     "latex",
+    "life_history",
     "load",
     "loads",
+    "perturbation",
+    "plot",
+    "renewal_r0",
     "report",
     "text",
+    "transients",
+    "verify",
 ]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "document", "__version__"]
 
 
 def __getattr__(name: str) -> Any:

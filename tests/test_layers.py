@@ -10,7 +10,7 @@ import symbolic_pmm
 PACKAGE = Path(symbolic_pmm.__file__).parent
 LAYERS = [
     *("errors", "limits", "algebra", "theory", "models", "analyses", "claims", "readers"),
-    *("writers", "commands", "cli", "__init__", "__main__"),
+    *("writers", "document", "commands", "cli", "__init__", "__main__"),
 ]
 
 

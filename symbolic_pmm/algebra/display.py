@@ -28,6 +28,7 @@ _INDENT = 25
 _LEFT_SIDE = 45
 _TALLEST_MATRIX = 480
 _SHORTEST_REPEATED = 110
+_TIMES = r"\times "
 _LONG_NUMBER = re.compile(r"[0-9.]{45,}")
 
 
@@ -100,7 +101,7 @@ class Breaker:
             pieces += [f"{sign} {first}".strip(), *rest]
         lines = [pieces[0]]
         for piece in pieces[1:]:
-            joined = f"{lines[-1]} {piece}"
+            joined = f"{lines[-1]} {piece.removeprefix(_TIMES)}"
             room = (
                 self._width
                 - _INDENT * (len(lines) > 1)
@@ -146,7 +147,8 @@ class Breaker:
             return
         for part in x.values() if isinstance(x, sp.MatrixBase) else x.args:
             is_factor = getattr(x, "is_Mul", False) and not part.is_Add
-            if is_factor or not isinstance(part, sp.Expr) or part.is_Matrix:
+            is_container = not isinstance(part, sp.Expr) or part.is_Matrix
+            if is_factor or (is_container and not isinstance(part, sp.MatMul)):
                 yield from self._inner_parts(part)
             elif (
                 part.args and part not in self.layout.abbreviations and not hasattr(part, "enclose")
@@ -186,6 +188,8 @@ class Breaker:
             return self._matrix(x)
         if self._width_of(x) <= self._room and not x.is_Add:
             return [self.layout.part(x)]
+        if isinstance(x, sp.MatMul) and x not in self.layout.abbreviations:
+            return self._factors(self.layout.matrix_term(x), signed=True)
         if x in self.layout.abbreviations or not (x.is_Add or x.is_Mul or x.is_Rational):
             self._narrowed(x, 30)
             return self._digits(self.layout.part(x))
@@ -195,9 +199,8 @@ class Breaker:
         for k, term in enumerate(self.layout.ordering.terms(x) if x.is_Add else [x]):
             self._narrowed(term, self._room / 2.5)
             parts = self.layout.term(term)
-            sign = "-" if parts.is_negative else "+" * bool(k)
-            first, *rest = self._factors(parts)
-            pieces += [f"{sign} {first}" if k else sign + first, *rest]
+            first, *rest = self._factors(parts, signed=not k)
+            pieces += [f"{'+-'[parts.is_negative]} {first}" if k else first, *rest]
         return pieces
 
     def _is_one_fraction(self, x: sp.Expr) -> bool:
@@ -210,19 +213,22 @@ class Breaker:
                 self._name(radicand)
         return self._width_of(x) <= self._room
 
-    def _factors(self, term: Term) -> list[str]:
+    def _factors(self, term: Term, *, signed: bool) -> list[str]:
         """A long product as several shorter ones."""
+        if signed and term.is_negative:
+            first, *rest = self._factors(term, signed=False)
+            return [f"-{first}", *rest]
         if formula_width(whole := self.layout.joined(term)) <= self._room:
             return [whole]
         if any(_LONG_NUMBER.fullmatch(x) for x in (*term.above, *term.below)):
             return self._long_fraction(term)
-        above, below = self._runs(term.above), self._runs(term.below)
+        count = max(len(self._runs(factors, 1)) for factors in (term.above, term.below))
+        above, below = self._runs(term.above, count), self._runs(term.below, count)
         pieces = []
         for k in range(max(len(above), len(below))):
             top, bottom = (runs[k] if k < len(runs) else [] for runs in (above, below))
             pieces.append(
-                r"\times " * bool(k)
-                + self.layout.joined(Term(False, top or ["1"], bottom, None, None))
+                _TIMES * bool(k) + self.layout.joined(Term(False, top or ["1"], bottom, None, None))
             )
         return pieces
 
@@ -233,13 +239,12 @@ class Breaker:
         first, *rest = self._digits(self.layout.product(term.below))
         return [*above, rf"\big/ \big( {first}", *rest, r"\big)"]
 
-    def _runs(self, factors: list[str]) -> list[list[str]]:
+    def _runs(self, factors: list[str], count: int) -> list[list[str]]:
+        """Factors in `count` even runs, or in more if those would not fit."""
         runs: list[list[str]] = []
         for factor in factors:
-            if (
-                not runs
-                or formula_width(self.layout.product([*runs[-1], factor])) > self._room - 15
-            ):
+            is_full = not runs or len(runs[-1]) * count >= len(factors)
+            if is_full or formula_width(self.layout.product([*runs[-1], factor])) > self._room - 15:
                 runs.append([])
             runs[-1].append(factor)
         return runs

@@ -15,6 +15,7 @@ from symbolic_pmm.algebra.style import PLAIN, Style
 _WIDEST_PMATRIX = 10
 _TALL = re.compile(r"\\(frac|sum|prod|begin)|\(")
 _BARE_LOGARITHM = re.compile(r"^\\log\((\\?[A-Za-z]+(?:_\{[\w,*]+\})?|[0-9]+)\)$")
+_BIG_OPERATOR = re.compile(r"(\\left\()?\\(sum|prod)_")
 _SIGNS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
 _FUNCTIONS = {"Max": "max", "Min": "min", "Determinant": "det", "acos": "arccos", "atan": "arctan"}
 _FUNCTIONS |= {
@@ -57,13 +58,14 @@ class LatexLayout(Layout):
         return written
 
     def quotient(self, term: Term) -> str:
-        top = term.sum_above or self.product(term.above)
-        if top.startswith((r"\sum", r"\prod")) or not re.search(
-            r"\\(sum|prod)_", term.above[-1][:7]
-        ):
-            return rf"\frac{{{top}}}{{{term.sum_below or self.product(term.below)}}}"
-        rest = term._replace(above=term.above[:-1] or ["1"])  # A big operator stays at full size.
-        return f"{self.quotient(rest)} {term.above[-1]}"
+        bottom = term.sum_below or self.product(term.below)
+        plain = [factor for factor in term.above if not _BIG_OPERATOR.match(factor)]
+        if len(plain) == len(term.above) or not plain or _BIG_OPERATOR.search(bottom):
+            return rf"\frac{{{term.sum_above or self.product(term.above)}}}{{{bottom}}}"
+        # Beside the fraction, sums and products keep their full size.
+        return self.product(
+            [rf"\frac{{{self.product(plain)}}}{{{bottom}}}", *term.above[len(plain) :]]
+        )
 
     def raised(self, base: str, exponent: sp.Expr) -> str:
         if not base.endswith(")") and ("^" in base or "'" in base):

@@ -48,7 +48,8 @@ _MATH_CHARACTERS = {letter: "\\" + name for name, letter in GREEK.items()} | {
     **{character: f"_{digit}" for digit, character in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{character: f"^{digit}" for digit, character in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
 }
-_LONGEST_WORD = 30
+_LONGEST_WORD = 25
+_BREAK = r"\allowbreak{}"
 _OUTSIDE_T1 = "ĦħĸĿŀŉŦŧſ"
 
 
@@ -88,22 +89,24 @@ def latex_text(text: str) -> str:
     >>> print(latex_text("50% & up_1"))
     50\% \& up\_1
     """
-    escaped = []
-    for character in re.sub(r"\s+", " ", unicodedata.normalize("NFC", text)):
+    words = re.sub(r"\s+", " ", unicodedata.normalize("NFC", text)).split(" ")
+    return " ".join(map(_escaped_word, words))
+
+
+def _escaped_word(word: str) -> str:
+    escaped: list[str] = []
+    for character in word:
         if character in _TEXT_ESCAPES:
             escaped.append(_TEXT_ESCAPES[character])
         elif character in _MATH_CHARACTERS:
             escaped.append(rf"\ensuremath{{{{}}{_MATH_CHARACTERS[character]}}}")
         elif character.isprintable() and ord(character) < 0x180 and character not in _OUTSIDE_T1:
-            is_ligature = character in "-,'" and escaped[-1:] == [character]
-            escaped += ["{}", character] if is_ligature else [character]
+            is_ligature = character in "-,'" and "".join(escaped[-1:]).endswith(character)
+            escaped.append("{}" * is_ligature + character)
         else:
-            escaped.append(f"{{[}}U+{ord(character):04X}{{]}}")
-    unbroken = 0
-    for k, piece in enumerate(escaped):  # A word too long for a line may break anywhere.
-        unbroken = 0 if piece == " " else unbroken + 1 + 7 * ("U+" in piece)
-        if unbroken > _LONGEST_WORD:
-            escaped[k], unbroken = piece + r"\allowbreak{}", _LONGEST_WORD - 8
+            escaped.append(f"{{[}}U+{ord(character):04X}{{]}}" + _BREAK)
+    if len(word) > _LONGEST_WORD:  # It might not fit on a line, and has no hyphenation.
+        escaped[9::10] = [piece + _BREAK for piece in escaped[9::10]]
     return "".join(escaped)
 
 

@@ -149,16 +149,15 @@ class Layout(ABC):
             return first + "".join(f" - {y[1:]}" if y[0] == "-" else f" + {y}" for y in rest)
         if not isinstance(x, sp.MatMul):
             return self.other(x)
+        term = self.matrix_term(x)
+        return "-" * term.is_negative + self.joined(term)
+
+    def matrix_term(self, x: sp.MatMul) -> Term:
         scale = self.term(sp.Mul(*(y for y in x.args if not y.is_Matrix)))
-        matrices = [
-            self._operand(y) if isinstance(y, sp.MatAdd) else self.part(y)
-            for y in x.args
-            if y.is_Matrix
-        ]
-        whole = scale._replace(
-            above=[*(y for y in scale.above if y != "1"), *matrices], sum_above=None
-        )
-        return "-" * scale.is_negative + self.joined(whole)
+        factors = [y for y in scale.above if y != "1"]
+        for y in (y for y in x.args if y.is_Matrix):
+            factors.append(self._operand(y) if isinstance(y, sp.MatAdd) else self.part(y))
+        return scale._replace(above=factors, sum_above=None)
 
     def sum(self, x: sp.Add) -> str:
         if (divisor := _common_divisor(x)) > 1:

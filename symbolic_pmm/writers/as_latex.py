@@ -18,13 +18,13 @@ PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[margin=2.5cm]{geometry}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5em}
-\allowdisplaybreaks
 \begin{document}
 """
 PAGE_WIDTH, FRAGMENT_WIDTH = 450, 340
 """Points in a line of our own page, and of a plain article, which a fragment must fit."""
 
 _COLUMN_GAP = 12
+_FOOTNOTE_SCALE = 0.87
 _MOST_ROWS = 32
 
 
@@ -58,7 +58,11 @@ class Writer:
                     parts[-1] += "\n" + self._formulas(list(run))
                 else:
                     parts += map(self._block, run)
-        return "\\begingroup\\emergencystretch=6em\n" + "\n\n".join(parts) + "\n\\par\\endgroup\n"
+        return (
+            "\\begingroup\\allowdisplaybreaks\\emergencystretch=6em\n"
+            + "\n\n".join(parts)
+            + "\n\\par\\endgroup\n"
+        )
 
     def _inline(self, part: Inline, room: float) -> str:
         if isinstance(part, str):
@@ -133,8 +137,12 @@ class Writer:
         )
         wrapped = max((int(x // room) + 1 for x in widths), default=1)
         most = max(_MOST_ROWS // wrapped, 1)
+        spaces = [min(x, room) + _COLUMN_GAP for x in widths]
+        if sum(spaces) > self._width and set(columns) == {"l"}:
+            stretch += r"\footnotesize\setlength{\tabcolsep}{4pt}"
+            spaces = [_FOOTNOTE_SCALE * x + 8 for x in widths]
         parts = []
-        for group in column_groups([min(x, room) + _COLUMN_GAP for x in widths], self._width):
+        for group in column_groups(spaces, self._width):
             end = r" \\" if columns[group[-1]] == "l" else r" \tabularnewline"
             header, *body = (" & ".join(row[k] for k in group) + end for row in cells)
             kinds = "".join(columns[k] for k in group)

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from symbolic_pmm.algebra.entries import exact
 from symbolic_pmm.algebra.numerals import as_decimals
 from symbolic_pmm.algebra.style import PLAIN, Style
 from symbolic_pmm.errors import ModelError
@@ -50,6 +51,10 @@ class Formula:
     left: sp.Basic
     right: Any = None
     value: Number | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.right, int | float):
+            object.__setattr__(self, "right", exact(self.right))
 
 
 @dataclass(frozen=True)

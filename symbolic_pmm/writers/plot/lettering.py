@@ -62,4 +62,4 @@ def equation(name: str, value: sp.Expr | float) -> str:
     shown = f"{number:.{digits}g}"
     is_exact = "inf" in shown or (isinstance(value, sp.Rational) and sp.Rational(shown) == value)
     relation = "=" if is_exact else r"\approx"
-    return f"${name} {relation} {short_number(number, digits)}$"
+    return f"${name} {relation} {{{short_number(number, digits)}}}$"
