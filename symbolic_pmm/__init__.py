@@ -43,8 +43,10 @@ if TYPE_CHECKING:
     from symbolic_pmm.models.periodic import PeriodicModel
     from symbolic_pmm.models.random import RandomModel
     from symbolic_pmm.models.seasonal_reproduction import renewal_r0
+    from symbolic_pmm.readers.database import load_database
     from symbolic_pmm.writers import plot
     from symbolic_pmm.writers.derive import derive
+    from symbolic_pmm.writers.model_file import dumps, save
 
 # Imported on first use, so that a report does not wait for parts it never needs.
 _LAZY_NAMES = {
@@ -57,6 +59,9 @@ _LAZY_NAMES = {
     "verify": "claims.verify",
     "Verdict": "claims.verdict",
     "derive": "writers.derive",
+    "save": "writers.model_file",
+    "dumps": "writers.model_file",
+    "load_database": "readers.database",
     "from_equations": "models.equations",
 }
 _LAZY_MODULES = {
@@ -90,6 +95,7 @@ __all__ = [
     "Verdict",
     "closed_form",
     "derive",
+    "dumps",
     "example",
     "example_names",
     "from_equations",
@@ -97,11 +103,13 @@ __all__ = [
     "latex",
     "life_history",
     "load",
+    "load_database",
     "loads",
     "perturbation",
     "plot",
     "renewal_r0",
     "report",
+    "save",
     "text",
     "transients",
     "verify",

@@ -21,6 +21,7 @@ COMMANDS = {
     "derive": "show the steps that lead to a quantity",
     "plot": "draw a figure of a model",
     "batch": "analyse every matrix of a COMPADRE or COMADRE database",
+    "convert": "write a table, a script or a database row as a model file",
     "examples": "list the shipped models, or print one as a model file",
 }
 """Each is a module in `commands` with `add_arguments(parser)` and `run(arguments) -> int`."""

@@ -35,3 +35,12 @@ STEPS = 100_000
 
 FILE_BYTES = 50_000_000
 """Bytes in one input file."""
+
+TABLE_CELLS = 1_100_000
+"""Cells in one table or sheet, enough for a full matrix of 1,000 stages."""
+
+WORKBOOK_BYTES = 100_000_000
+"""Bytes in an xlsx workbook once it is unpacked."""
+
+DATABASE_BYTES = 200_000_000
+"""Bytes in an .RData file once it is unpacked."""

@@ -2,9 +2,12 @@
 
 import argparse
 import sys
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
-from symbolic_pmm.errors import ModelError
+from symbolic_pmm.commands.model_arguments import input_files
+from symbolic_pmm.errors import PMMError
 from symbolic_pmm.writers.document import FORMATS_BY_SUFFIX, Document
 
 
@@ -26,7 +29,14 @@ def write_document(document: Document, arguments: argparse.Namespace) -> None:
         sys.stdout.write(document.render(arguments.format or "text", standalone=standalone))
         return
     output = Path(arguments.output)
-    if output.exists() and Path(arguments.model).exists() and output.samefile(arguments.model):
-        raise ModelError(f"{output} is the model itself. Write the result to another file.")
+    require_other_file(arguments.output, input_files(arguments))
     format = arguments.format or (None if output.suffix else "text")
     document.save(output, format, standalone=standalone)
+
+
+def require_other_file(output: str | None, inputs: Iterable[str]) -> None:
+    """Never write over what was read."""
+    for name in inputs if output else ():
+        with suppress(OSError, ValueError):  # It does not exist, or is no path at all.
+            if Path(str(output)).samefile(name):
+                raise PMMError(f"{output} is the input itself. Write the result to another file.")

@@ -6,7 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from symbolic_pmm.algebra.names import suggestion
-from symbolic_pmm.commands.model_arguments import add_model_arguments, read_model, set_values
+from symbolic_pmm.commands.model_arguments import (
+    add_model_arguments,
+    input_files,
+    read_model,
+    set_values,
+)
+from symbolic_pmm.commands.output_arguments import require_other_file
 from symbolic_pmm.errors import ModelError
 from symbolic_pmm.models.base import Model
 from symbolic_pmm.writers import plot
@@ -75,8 +81,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise ModelError(f"{output}: for {kind} the ending must be one of {', '.join(endings)}.")
     if arguments.fragment and _SOURCES.get(suffix) != "tikz":
         raise ModelError("--fragment applies only to a life cycle written to a .tex file.")
-    if output.exists() and Path(arguments.model).exists() and output.samefile(arguments.model):
-        raise ModelError(f"{output} is the model itself. Write the figure to another file.")
+    require_other_file(arguments.output, input_files(arguments))
     draw, model = getattr(plot, kind.replace("-", "_")), read_model(arguments)
     options, varied = _options(arguments, kind, draw, model), _varied(arguments.parameter, kind)
     if kind == "life-cycle" and (values := set_values(model, arguments)):

@@ -1,6 +1,7 @@
 """The model file: TOML text to a model."""
 
 import importlib
+import re
 import tomllib
 from decimal import Decimal
 from typing import Any
@@ -21,17 +22,29 @@ KEYS_BY_KIND = {
 """The top-level keys of each kind of model. `readers.<kind>_file.build` makes the model of them."""
 
 
-def parse_model_file(text: str) -> Model:
-    """The model in the text of a model file, with its values, claims and source."""
+_OWN_KEYS = [key for keys in KEYS_BY_KIND.values() for key in keys]
+_TELLTALE = re.compile(
+    r"""^\s*(?:(?:name|format|source|claims|stages)\s*=\s*["'\[0-9“]|\[\[?(?:values|latex|leslie|size_class"""
+    r"|two_sex|season|environment|equations)\b)",
+    re.MULTILINE | re.IGNORECASE,
+)
+
+
+def is_model_file(text: str) -> bool:
+    """Whether a text has what only a model file has. Bare matrices read the same as pasted code."""
+    return bool(_TELLTALE.search(text))
+
+
+def parse_model_file(text: str, births: str | None = None) -> Model:
+    """The model in the text of a model file. `births` splits a lone A, as it does for a table."""
     document = _parse_toml(text)
-    if "format" in document and (type(document["format"]), document["format"]) != (int, FORMAT):
-        raise ModelError(
-            f"format is {document['format']}, but this release reads format {FORMAT}. Correct it, "
-            "or upgrade the package."
-        )
-    own_keys = [key for keys in KEYS_BY_KIND.values() for key in keys]
-    document = checked_keys(document, "the file", optional=[*own_keys, *COMMON_KEYS])
+    _require_format(document)
+    document = checked_keys(document, "the file", optional=[*_OWN_KEYS, *COMMON_KEYS])
     model = _build(document)
+    if births is not None:
+        from symbolic_pmm.readers.assembly import with_births  # Most files do not need it.
+
+        model = with_births(model, births)
     claims = document.get("claims", [])
     if not isinstance(claims, list) or not all(isinstance(claim, str) for claim in claims):
         raise ModelError('claims must be a list of strings, such as ["R0 = f*s"].')
@@ -51,6 +64,10 @@ def _parse_toml(text: str) -> dict[str, Any]:
         hint = ""
         if str(error).startswith(("Invalid value", "Unclosed array")):
             hint = ' Put formulas and fractions in quotes ("s*g", "1/3"), and write 0.5 for .5.'
+        if re.search("[“”‘’]", text):
+            hint = " It has curly quotes; use straight ones."
+        elif "backslash" in str(error) or "Unescaped" in str(error):
+            hint = " Put LaTeX in single quotes, where a backslash is only a backslash."
         raise ModelError(f"this is not valid TOML: {error}.{hint}") from None
     except (RecursionError, ValueError, ArithmeticError):
         raise TooLargeError(
@@ -83,3 +100,13 @@ def _with_values(model: Model, values: object) -> Model:
             if key not in model.symbols and misplaced(key):
                 raise ModelError(f"{key} is not a parameter. {misplaced(key)}")
         return model.with_values(values) if values else model
+
+
+def _require_format(document: dict[str, Any]) -> None:
+    """Before the keys are checked, since a later format may have others."""
+    for key, value in document.items():
+        if key.casefold() == "format" and (type(value), value) != (int, FORMAT):
+            raise ModelError(
+                f"format is {value}, but this release reads format {FORMAT}. Correct it, or "
+                "upgrade the package."
+            )

@@ -29,15 +29,3 @@ def build(keys: dict[str, Any], name: str | None, stages: Any) -> PeriodicModel:
     matrices: dict[str, Any] = {key: [table[key] for table in tables] for key in forms[0]}
     seasons = [table.get("name", t) for t, table in enumerate(tables)]
     return PeriodicModel(**matrices, stages=stages, seasons=seasons, name=name)
-
-
-def keys_of(model: PeriodicModel) -> dict[str, Any]:
-    """The inverse of `build`. The stages are written in each season."""
-    matrices = {"F": model.F, "T": model.T} if model.has_split else {"A": model.A}
-    return {
-        "season": [
-            {"name": season, "stages": list(model.stages[t])}
-            | {key: x[t] for key, x in matrices.items()}
-            for t, season in enumerate(model.seasons)
-        ]
-    }

@@ -43,23 +43,3 @@ def build(keys: dict[str, Any], name: str | None, stages: Any) -> Model:
     names = [table.get("name", k) for k, table in enumerate(tables, start=1)]
     kind = ContinuousRandomModel if is_continuous else RandomModel
     return kind(**matrices, **chain, stages=stages, environments=names, name=name)
-
-
-def keys_of(model: Any) -> dict[str, Any]:
-    """The inverse of `build`."""
-    if model.kind == "random":
-        letters = list("FT" if model.has_split else "A")
-        M = model.transitions
-        chain = {"probabilities": list(M[0, :])} if model.is_independent() else {"transitions": M}
-    elif not hasattr(model.generator, "tolist"):
-        raise ModelError("A generator that is a Python function cannot be written to a file.")
-    else:
-        letters = ["births", "losses"]
-        chain = {"generator": model.generator} | ({"period": model.period} if model.period else {})
-    matrices = {letter: getattr(model, letter) for letter in letters}
-    return chain | {
-        "environment": [
-            {"name": name} | {letter: x[k] for letter, x in matrices.items()}
-            for k, name in enumerate(model.environments)
-        ]
-    }
