@@ -14,6 +14,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("PMM_CACHE", str(tmp_path / "cache"))
+
+
 @pytest.fixture
 def pmm_command(capsys):
     """Runs `pmm` with the given words, and returns its status, output and error output."""

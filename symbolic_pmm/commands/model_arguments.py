@@ -59,7 +59,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_model(arguments: argparse.Namespace) -> Model:
     """The model named on the command line. Numbers from `--set` join its `values`."""
-    model = _open(arguments)
+    model: Model = _open(arguments)
     numbers: dict[Parameter, str] = {}
     formulas: dict[Parameter, str] = {}
     with located("--set"):

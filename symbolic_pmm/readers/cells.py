@@ -8,6 +8,7 @@ import sympy as sp
 
 from symbolic_pmm.algebra.entries import EntryReader
 from symbolic_pmm.errors import ModelError
+from symbolic_pmm.readers.options import AmbiguousError
 
 _DASHES = {"", "-", "--", "–", "—", "−"}
 _MISSING = {
@@ -26,11 +27,15 @@ _MISSING = {
     "?",
     ".",
 }
-_MONTH = "jan|jän|ene|feb|f[eé]v|mar|mär|mrz|apr|avr|abr|ma[yi]|jun|jui|jul|aug|ao[uû]|ago|sep|o[ck]t|nov|d[eé][cz]|dic"
+_MONTH = (
+    "jan|jän|ene|feb|f[eé]v|mar|mär|mrz|apr|avr|abr|ma[yi]|jun|jui|jul|aug|ao[uû]|ago|sep|o[ck]t"
+    "|nov|d[eé][cz]|dic"
+)
 _DATE = re.compile(
     rf"[0-9]{{1,2}}\.?[- /]?(?:{_MONTH})[a-zé]{{0,6}}\.?(?:[- /][0-9]{{2,4}})?"
     rf"|(?:{_MONTH})[a-zé]{{0,6}}\.?[- /][0-9]{{1,4}}(?:,? [0-9]{{4}})?"
-    r"|(?:[0-9]{1,2}([-./])[0-9]{1,2}\1(?:[0-9]{2}){1,2}|[0-9]{4}([-./])[0-9]{1,2}\2[0-9]{1,2})(?:[ T][0-9:]+)?"
+    r"|(?:[0-9]{1,2}([-./])[0-9]{1,2}\1(?:[0-9]{2}){1,2}"
+    r"|[0-9]{4}([-./])[0-9]{1,2}\2[0-9]{1,2})(?:[ T][0-9:]+)?"
     r"|0[0-9][-/][0-9]{2}|[0-9]{1,2}[-/]0[0-9]|[0-9]{1,2}月[0-9]{1,2}日",
     re.IGNORECASE,
 )
@@ -94,13 +99,14 @@ class CellReader:
             )
         elif text.upper() in ("TRUE", "FALSE") or text.startswith(("=", "#")):
             problem = "is a spreadsheet's formula or error, not a rate. Put its value in the cell."
-        elif self._decimal is None and self._has_commas and _EITHER.fullmatch(text):
-            problem = (
-                f"can be {text.replace(',', '.')} or {re.sub('[.,]', '', text)}. Say which mark is "
-                'the decimal one, with --decimal , or --decimal . (in Python, decimal=",").'
-            )
         if problem:
             raise ModelError(f"{cell.place}: {text[:40]} {problem}")
+        if self._decimal is None and self._has_commas and _EITHER.fullmatch(text):
+            raise AmbiguousError(
+                f"{cell.place}: {text} can be {text.replace(',', '.')} or "
+                f"{re.sub('[.,]', '', text)}. Say which mark is the decimal one, with --decimal , "
+                'or --decimal . (in Python, decimal=",").'
+            )
         if text.endswith("%") and _NUMERIC.fullmatch(text):
             return f"({self._with_point(text[:-1].strip())})/100"
         return self._with_point(text)

@@ -38,7 +38,7 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:
-    """By the byte-order mark, by `encoding`, or as Unicode; else as Windows-1252, with a warning."""
+    """By the byte-order mark, by `encoding`, or as UTF-8; else as Windows-1252, with a warning."""
     declared = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
     declared = declared or _unmarked_utf16(content)
     try:

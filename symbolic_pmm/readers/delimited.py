@@ -36,7 +36,8 @@ def grids(text: str) -> Iterator[Grid]:
     # Once tabs or semicolons part the cells, a comma can only be a decimal mark.
     for mark in [x for x in common if x != "," or len(common) == 1]:
         yield _split(text, mark)
-    if not set(common) & set(";|"):
+    is_spaced = sum(bool(re.search(r"[^\s,]\s+[^\s,]", line)) for line in lines) > len(lines) / 2
+    if not common or (is_spaced and not set(common) & set(";|")):
         yield [
             [
                 Cell(
@@ -67,7 +68,7 @@ def _split(text: str, mark: str) -> Grid:
         )
         text = "\n".join(lines)
     reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=True)
-    grid = []
+    grid: Grid = []
     try:
         for row in reader:
             cells = [

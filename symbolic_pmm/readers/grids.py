@@ -10,7 +10,7 @@ from symbolic_pmm.algebra.names import GREEK
 from symbolic_pmm.algebra.sparse import Sparse
 from symbolic_pmm.errors import ModelError, PMMError
 from symbolic_pmm.readers.cells import Cell, CellReader
-from symbolic_pmm.readers.options import Options
+from symbolic_pmm.readers.options import AmbiguousError, Options
 
 Grid = list[list[Cell]]
 
@@ -22,7 +22,7 @@ _TOTAL = re.compile(r"(column |row |grand )?(totals?|sums?)", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Labelled:
-    """A matrix from a file, with the stages that its columns and rows stand for, if it names them."""
+    """A matrix from a file, with the stages of its columns and rows if it names them."""
 
     matrix: Sparse
     columns: list[str] | None = None
@@ -68,7 +68,7 @@ def without_notes(grid: Grid) -> tuple[str | None, Grid]:
 
     def is_note(k: int) -> bool:
         first, *others = filled(rows[k])
-        if first.is_numeric or len(used) == 1:
+        if first.is_numeric or len(used) == 1 or (widest == 1 and " " not in first.text):
             return False
         if not others and (
             _is_phrase(first)
@@ -114,7 +114,7 @@ def as_matrix(grid: Grid, options: Options, *, is_bounded: bool, square: bool = 
     entries = {(i, j): reader.entry(x) for i, row in enumerate(body) for j, x in enumerate(row)}
     matrix = Sparse(len(body), len(body[0]), entries)
     if options.transpose is None and re.fullmatch(r"from\W+to", corner, re.IGNORECASE):
-        raise ModelError(
+        raise AmbiguousError(
             f"the corner says {corner!r}, so rows may be the stage left or the stage reached. "
             "Choose with --transpose (rows are left) or --no-transpose; in Python, transpose=."
         )
@@ -139,11 +139,11 @@ def _could_name(cells: list[Cell]) -> bool:
     return all(cell.text for cell in cells) and len({cell.text for cell in cells}) == len(cells)
 
 
-def _are_names(cells: list[Cell]) -> bool:
-    is_numbered = _numbers(cells) and (len(cells) > 1 or cells[0].is_quoted)
-    return _could_name(cells) and (
-        is_numbered or sum(not x.is_numeric for x in cells) > len(cells) / 2
-    )
+def _are_names(cells: list[Cell], options: Options) -> bool:
+    """A few bare numbers that happen to count up are more likely entries."""
+    is_counted = _numbers(cells) and (len(cells) > 2 or cells[0].is_quoted or bool(options.header))
+    is_worded = sum(not cell.is_numeric for cell in cells) > len(cells) / 2
+    return _could_name(cells) and (is_counted or is_worded)
 
 
 def _with_names(
@@ -173,7 +173,7 @@ def _with_names(
         same = sorted(map(_key, header)) == sorted(map(_key, labels))
         columns = _names(labels if same or (square and _names(labels)) else header)
         return body, columns, columns if square else _names(labels), corner.text
-    if _are_names(table[0]) and _is_header_alone(table, grid, square):
+    if _are_names(table[0], options) and _is_header_alone(table, grid, square):
         _require_even(rows, used[-1], skip=1)
         return _under_header(grid, used, square), _names(table[0]), None, ""
     first = [row[0] for row in table]
@@ -225,7 +225,7 @@ def _has_both(table: Grid) -> bool:
         and not (header[0].is_numeric and labels[0].is_numeric)
     ):
         is_sure = True
-    elif not (_are_names(header) and _are_names(labels)) or (
+    elif not all(_are_names(x, Options(header=True)) for x in (header, labels)) or (
         not all(_numbers(names) or any(map(_has_word, names)) for names in (header, labels))
         and all(map(_is_formula, (*header, *labels)))
     ):
@@ -235,7 +235,7 @@ def _has_both(table: Grid) -> bool:
             map(_is_phrase, (corner, *header, *labels))
         )
     if not is_sure:
-        raise ModelError(
+        raise AmbiguousError(
             f"this can be a {len(table)}×{len(table[0])} matrix, or a smaller one whose first row "
             "and column name the stages. Choose with --no-header or --header; in Python, header=."
         )
@@ -314,7 +314,7 @@ def _without_names(grid: Grid, options: Options, is_bounded: bool, square: bool)
     )
     if is_bounded and square and (is_plain or all(x == fitting[0] for x in fitting)):
         return fitting[0]
-    raise ModelError(
+    raise AmbiguousError(
         "its empty rows and columns can be zeros or margins. Write the zeros, name the stages in a "
         "first row and column, or give the number of stages with --size (in Python, size=)."
     )

@@ -22,7 +22,7 @@ def checked_keys(
     for given, value in table.items():
         # A lone f = 1.5 is a parameter's value in the wrong place, and not the matrix F.
         is_value = len(given) == 1 and not isinstance(value, list) and place == "the file"
-        key = given if given in known or is_value else spellings.get(given.casefold(), given)
+        key: str = given if given in known or is_value else spellings.get(given.casefold()) or given
         if key not in known:
             advice = misplaced(key) or (
                 "Put values under a line [values]." if is_value else suggestion(key, known, "keys")

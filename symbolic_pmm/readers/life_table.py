@@ -10,7 +10,7 @@ from symbolic_pmm.errors import ModelError
 from symbolic_pmm.models.leslie import Leslie
 from symbolic_pmm.readers.cells import Cell, CellReader
 from symbolic_pmm.readers.grids import Grid, filled, without_notes
-from symbolic_pmm.readers.options import Options
+from symbolic_pmm.readers.options import AmbiguousError, Options
 
 _COLUMNS = {
     "age": "age x ages ageclass agex",
@@ -71,9 +71,9 @@ def as_leslie(grid: Grid, options: Options) -> Leslie:
             )
         survivorship = list(accumulate(map(reader.entry, onward), mul, initial=sp.S.One))
     if options.census is None:
-        raise ModelError(
+        raise AmbiguousError(
             "this is a life table, which gives one matrix for a census just before breeding and "
-            'another for just after. Choose with --census pre or --census post (in Python, census="pre").'
+            'another for just after. Choose with --census pre or post (in Python, census="pre").'
         )
     return Leslie.from_life_table(survivorship, fertility, census=options.census, name=title)
 

@@ -20,6 +20,7 @@ _EXAMPLES = resources.files("symbolic_pmm") / "examples"
 _CODE = re.compile(
     r"\n|\\begin\{|(?:matrix|array|bind)\s*\(|^\s*(?:\w+\s*=\s*)?\[.*[\];]\s*$", re.IGNORECASE
 )
+_SCRIPTS = (".r", ".m", ".py", ".jl", ".tex")
 _DATABASE_MARKS = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"RDX", b"RDA", b"X\n\0")
 _TABLE_OPTIONS = (
     "births",
@@ -126,7 +127,9 @@ def _model(content: bytes | str, options: Options, suffix: str) -> Any:
         record = Database(content).select(options.species, options.row)
         return record.model(options.clonal, parts=options.parts)
     content = _decoded(content, options)
-    if isinstance(content, str) and (suffix == ".toml" or is_model_file(content)):
+    if isinstance(content, str) and (
+        suffix == ".toml" or (suffix not in _SCRIPTS and is_model_file(content))
+    ):
         options.allow_only("a model file", "encoding", "births")
         return parse_model_file(content, options.births)
     from symbolic_pmm.readers.assembly import model_of, steps_of_file

@@ -7,12 +7,16 @@ from symbolic_pmm.algebra.names import suggestion
 from symbolic_pmm.errors import ModelError
 
 
+class AmbiguousError(ModelError):
+    """The file can be read in two ways, and the message names the option that chooses."""
+
+
 @dataclass(frozen=True)
 class Options:
     """The keyword arguments of `load`. Each is also an option of the `pmm` command."""
 
     births: str | None = None
-    """In a lone matrix: "first-row", "above-diagonal", or cells counted from 1 such as "1,5 1,6"."""
+    """In a lone matrix: "first-row", "above-diagonal", or cells from 1 such as "1,5 1,6"."""
     census: Literal["pre", "post"] | None = None
     """For a life table: whether the population is counted just before or just after breeding."""
     sheet: str | None = None

@@ -25,7 +25,9 @@ _HARMLESS = re.compile(r"\s*(?:$|[;\n])")
 
 
 def is_pasted(text: str) -> bool:
-    return bool(_ENVIRONMENT.search(text) or _STARTS.search(text) or "\\begin{" in text)
+    return bool(
+        _STARTS.search(text) or re.search(r"\\begin\{|\b(matrix|[rc]bind|array)\([c\[]", text)
+    )
 
 
 def matrices(text: str) -> dict[str, Labelled]:
@@ -36,7 +38,10 @@ def matrices(text: str) -> dict[str, Labelled]:
             raise ModelError(f"{name} is given twice. Keep one.")
         found[name or str(len(found) + 1)] = matrix
     if not found:
-        raise ModelError(r"no matrix was found. In LaTeX use pmatrix, bmatrix or array.")
+        raise ModelError(
+            "no matrix stands by itself in it, and code is not run. In LaTeX use pmatrix or "
+            "bmatrix."
+        )
     return found
 
 

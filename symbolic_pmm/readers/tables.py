@@ -10,7 +10,7 @@ from symbolic_pmm.models.leslie import Leslie
 from symbolic_pmm.readers import delimited, life_table, pasted, workbook
 from symbolic_pmm.readers.assembly import Sheets, chosen_sheet, role
 from symbolic_pmm.readers.grids import Grid, Labelled, as_matrix, filled
-from symbolic_pmm.readers.options import Options
+from symbolic_pmm.readers.options import AmbiguousError, Options
 
 
 def in_workbook(content: bytes, options: Options, *, square: bool) -> Sheets | Leslie:
@@ -40,10 +40,12 @@ def in_text(text: str, options: Options, *, square: bool) -> Sheets | Leslie:
         for grid in delimited.grids(text):
             try:
                 return _in_grid(grid, options, is_bounded=True, square=square)
+            except AmbiguousError:  # So the text was split in the right way.
+                raise
             except ModelError as error:
-                if "Choose with" in str(error) or "Say which" in str(error):  # It was split well.
-                    raise
                 errors.append(error)
+    except AmbiguousError:
+        raise
     except ModelError as error:
         errors.insert(0, error)
     raise errors[0]

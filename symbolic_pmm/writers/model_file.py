@@ -40,9 +40,13 @@ def dumps(model: Model) -> str:
         "source": model.source,
         "claims": model.claims or None,
     }
-    keys = (
-        notes | _own_keys(model) | {"values": model.values or None, "latex": model.notation or None}
-    )
+    own = _own_keys(model)
+    used = _names_in(own)  # Of a model from equations, the parameters that its matrices kept.
+    values = {name: x for name, x in model.values.items() if name in used}
+    notation = {
+        name: x for name, x in model.notation.items() if name in used or name not in model.symbols
+    }
+    keys: dict[str, Any] = notes | own | {"values": values or None, "latex": notation or None}
     plain = {
         k: x
         for k, x in keys.items()
@@ -63,6 +67,12 @@ def save(model: Model, path: str | PathLike[str]) -> None:
     A SymPy symbol of the user's own comes back as the positive symbol of that name.
     """
     write_whole(path, dumps(model).encode(errors="replace"))
+
+
+def _names_in(x: Any) -> set[str]:
+    if isinstance(x, dict | list | tuple):
+        return set().union(*map(_names_in, x.values() if isinstance(x, dict) else x))
+    return {symbol.name for symbol in getattr(x, "free_symbols", ())}
 
 
 def _stages(names: Any) -> Any:
