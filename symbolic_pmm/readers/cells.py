@@ -11,6 +11,7 @@ from symbolic_pmm.errors import ModelError
 from symbolic_pmm.readers.options import AmbiguousError
 
 _DASHES = {"", "-", "--", "–", "—", "−"}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _MISSING = {
     "na",
     "n.a.",
@@ -88,7 +89,7 @@ class CellReader:
         return self._entries.entry(cell.text if cell.is_typed else self._plain(cell), cell.place)
 
     def _plain(self, cell: Cell) -> str:
-        text = re.sub(r"^(?:'|=(?=[^A-Za-z]*$))", "", cell.text).strip('"')
+        text = re.sub(r"^(?:'|=(?=[^A-Za-z]*$))", "", cell.text.translate(_FULL_WIDTH)).strip('"')
         problem = None
         if text.casefold() in _MISSING:
             problem = "marks a missing value. Fill it in, with 0 if there is no such flow."

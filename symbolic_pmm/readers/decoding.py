@@ -1,6 +1,7 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import re
 import sys
 from os import PathLike
 from pathlib import Path
@@ -49,9 +50,11 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         ) from None
     except UnicodeError as error:
         line = content[: getattr(error, "start", 0)].count(b"\n") + 1
-        if declared:
+        mostly = content.decode(errors="replace")
+        if declared or 3 * mostly.count("\ufffd") < sum(not c.isascii() for c in mostly):
             raise ModelError(
-                f"line {line} is not valid {declared}. Save the file as UTF-8."
+                f"line {line} is not valid {declared or 'UTF-8, as the rest is'}. Retype it, and "
+                "save the file as UTF-8."
             ) from None
         text = _as_western(content, line)
     if "\0" in text.rstrip("\0"):
@@ -61,7 +64,8 @@ def decode(content: bytes, encoding: str | None = None) -> str:
 
 def normalised(text: str) -> str:
     """With every line end a newline, and without the marks that editors leave unseen."""
-    return text.replace("\r\n", "\n").replace("\r", "\n").translate(_INVISIBLE).rstrip("\0\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").translate(_INVISIBLE).rstrip("\0\x1a")
+    return re.sub(r"\A(\s*)```\w*$|^```\s*\Z", r"\1", text, flags=re.MULTILINE)  # As in Markdown.
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

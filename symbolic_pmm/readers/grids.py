@@ -58,6 +58,14 @@ def _is_phrase(cell: Cell) -> bool:
     )
 
 
+def is_prose(grid: Grid) -> bool:
+    """Whether a sheet holds only words, as a "Read me" does."""
+    cells = [cell for row in grid for cell in filled(row)]
+    return not any(cell.is_numeric for cell in cells) and 2 * sum(map(_is_phrase, cells)) >= len(
+        cells
+    )
+
+
 def without_notes(grid: Grid) -> tuple[str | None, Grid]:
     """The title, and the grid without it and without the comments and notes around the table."""
     rows = [
@@ -110,6 +118,8 @@ def as_matrix(grid: Grid, options: Options, *, is_bounded: bool, square: bool = 
         None,
         "",
     )
+    if options.header is None:
+        _refuse_stray_names(body, columns or labels or [])
     reader = CellReader((cell for row in body for cell in row), options.decimal)
     entries = {(i, j): reader.entry(x) for i, row in enumerate(body) for j, x in enumerate(row)}
     matrix = Sparse(len(body), len(body[0]), entries)
@@ -161,6 +171,7 @@ def _with_names(
         j for j in range(max(map(len, rows))) if any(j < len(row) and row[j].text for row in rows)
     ]
     table = [[row[j] if j < len(row) else _BLANK for j in used] for row in rows]
+    table = _labels_first(table)
     corner, header, labels = table[0][0], table[0][1:], [row[0] for row in table[1:]]
     if (
         header
@@ -173,6 +184,8 @@ def _with_names(
         same = sorted(map(_key, header)) == sorted(map(_key, labels))
         columns = _names(labels if same or (square and _names(labels)) else header)
         return body, columns, columns if square else _names(labels), corner.text
+    if square and header and labels and _has_both(table):
+        _refuse_shape(len(labels), len(header))
     if _are_names(table[0], options) and _is_header_alone(table, grid, square):
         _require_even(rows, used[-1], skip=1)
         return _under_header(grid, used, square), _names(table[0]), None, ""
@@ -180,13 +193,41 @@ def _with_names(
     if (
         square
         and len(used) <= len(table) + 1 == max(map(len, rows)) - used[0]
-        and _are_names(first)
+        and _are_names(first, options)
     ):
         body = [(row + [_BLANK] * len(table))[used[0] + 1 :][: len(table)] for row in rows]
         return body, None, _names(first), ""
-    if header and labels and _has_both(table):
-        _refuse_shape(len(labels), len(header))
     return None
+
+
+def _labels_first(table: Grid) -> Grid:
+    """With the column that repeats the header's names moved to the front, if there is one."""
+    keys = list(map(_key, table[0]))
+    for j in range(1, len(keys) if len(table) == len(keys) > 2 else 0):
+        if not table[1][j].is_numeric and sorted(_key(row[j]) for row in table[1:]) == sorted(
+            keys[:j] + keys[j + 1 :]
+        ):
+            return [[row[j], *row[:j], *row[j + 1 :]] for row in table]
+    return table
+
+
+def _refuse_stray_names(body: Grid, names: list[str]) -> None:
+    """Stage names that were not recognised as such would pass for parameters."""
+
+    def is_bare_word(cell: Cell) -> bool:
+        return _has_word(cell) and cell.text.replace(" ", "").isalpha()
+
+    words = [cell for row in body for cell in row if not cell.is_numeric]
+    stray = [cell for cell in words if cell.text in names and _has_word(cell)]
+    for line in (body[0], *zip(*body, strict=True)):
+        if len(words) == len(line) > 1 and all(map(is_bare_word, line)):
+            stray += line
+    if stray:
+        raise AmbiguousError(
+            f"{stray[0].place}: {stray[0].text} can be a parameter, or a stage's name in a table "
+            "with a row or column too many or too few. Mend the table, or choose with --no-header "
+            "or --header; in Python, header=."
+        )
 
 
 def _is_header_alone(table: Grid, grid: Grid, square: bool) -> bool:

@@ -56,6 +56,10 @@ def as_leslie(grid: Grid, options: Options) -> Leslie:
         raise ModelError("a life table needs a column of ages from 0, and a row for each.")
     if short := next((row for row in body if len(row) <= max(columns.values())), None):
         raise ModelError(f"{short[0].place.split(',')[0]} has fewer cells than the header.")
+    for key, k in columns.items():
+        blanks = [row[k] for row in body if not row[k].text]
+        if len(blanks) == len(body) or (blanks and key == "lx"):
+            raise ModelError(f"{blanks[0].place}: {header[k].text} is empty. Fill it in.")
     reader = CellReader((cell for row in body for cell in row), options.decimal)
     ages = [reader.entry(row[columns["age"]]) for row in body]
     _require_even_ages(ages, [row[columns["age"]] for row in body])

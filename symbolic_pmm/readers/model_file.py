@@ -61,6 +61,8 @@ def _parse_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
+        if "\xa0" in text:  # Copied from a web page.
+            return _parse_toml(text.replace("\xa0", " "))
         hint = ""
         if str(error).startswith(("Invalid value", "Unclosed array")):
             hint = ' Put formulas and fractions in quotes ("s*g", "1/3"), and write 0.5 for .5.'

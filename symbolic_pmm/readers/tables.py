@@ -9,12 +9,13 @@ from symbolic_pmm.errors import ModelError, PMMError
 from symbolic_pmm.models.leslie import Leslie
 from symbolic_pmm.readers import delimited, life_table, pasted, workbook
 from symbolic_pmm.readers.assembly import Sheets, chosen_sheet, role
-from symbolic_pmm.readers.grids import Grid, Labelled, as_matrix, filled
+from symbolic_pmm.readers.grids import Grid, Labelled, as_matrix, filled, is_prose
 from symbolic_pmm.readers.options import AmbiguousError, Options
 
 
 def in_workbook(content: bytes, options: Options, *, square: bool) -> Sheets | Leslie:
     grids = workbook.sheets(content)
+    grids = {name: grid for name, grid in grids.items() if not is_prose(grid)} or grids
     names = [chosen_sheet(dict.fromkeys(grids), options.sheet)] if options.sheet else list(grids)  # type: ignore[arg-type]
     if len(names) == 1:
         with located(f"sheet {names[0]}"):

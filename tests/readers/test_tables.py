@@ -39,6 +39,12 @@ def same(found, expected):
         ("     [,1]  [,2] [,3]\n[1,] 0.00 1.500 2000\n[2,] 0.25 0.500 0\n[3,] 0 0.125 0.75", PLAIN),
         (",1,2,3\n1,0,1.5,2000\n2,0.25,0.5,0\n3,0,0.125,0.75", PLAIN),
         (CSV, NAMED),
+        (f"```csv\n{CSV}```\n", NAMED),
+        (
+            "egg,small larva,imago,stage\n0,1.5,2000,egg\n0.25,0.5,0,small larva\n"
+            "0,0.125,0.75,imago",
+            NAMED,
+        ),
         ("Moths\nstage" + CSV.replace("\n", "\r\n"), NAMED),
         (CSV.replace("small larva,imago", "small.larva,imago"), NAMED),
         (
@@ -167,6 +173,10 @@ def test_two_readings_are_named_and_an_option_chooses(text, message, options, ro
         (",a,b,Total\na,0,2,2\nb,1,0,1\nTotal,1,2,3", "totals"),
         ('0,"2\n1,0', "quotes"),
         ("", "no table"),
+        ("stage" + CSV + "Total,0.25,2.125,2000.75", "4 rows and 3 columns"),
+        ("stage" + CSV.replace("\n", "\n,n,n,n\n", 1), "stage's name"),
+        ("egg,larva,imago\n0,1,2\n0.5,0,0", "stage's name"),
+        ("age,lx,mx\n0,1,\n1,0.5,", "mx is empty"),
         ("age,lx,mx\n1,1,0\n2,0.5,2", "first age must be 0"),
         ("age,lx,mx\n0,1,0\n1,0.5,2\n5,0.1,2", "equal steps"),
         ("age,sx,mx\n0,0.5,0\n1,0.5,2", "survive the last age"),
