@@ -32,7 +32,7 @@ _REGIMES = {1: "growing", 0: "stationary", -1: "declining"}
 def results(
     record: Record, clonal: Clonal = "births", digits: int = DEFAULT_DIGITS
 ) -> dict[str, Any]:
-    """λ and the structure are those of A; R0 and generation times those of U, F and C."""
+    """λ and the structure are those of A; R0, the regime and generation times, of U, F and C."""
     row = {key: getattr(record, key) for key in COLUMNS[:5]}
     notes: dict[str, list[str]] = {}
 
@@ -49,12 +49,18 @@ def results(
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ModelWarning)
         whole, split = attempt("A", record.whole), attempt("r0", partial(record.split, clonal))
-        if model := whole or split:
-            row["stages"] = len(model.stages)
-            for key in ("growth_rate", "is_irreducible", "is_primitive", "imprimitivity_index"):
-                row[key] = attempt(key, getattr(model, key))
+        for key in ("growth_rate", "is_irreducible", "is_primitive", "imprimitivity_index"):
+            row[key] = whole and attempt(key, getattr(whole, key))
+        mismatch = attempt("A", record.mismatch)
+        if model := (split if mismatch else whole) or whole or split:
+            row["stages"], rate = len(model.stages), model.growth_rate
             row["regime"] = attempt(
-                "regime", lambda: _REGIMES[decide(model.growth_rate(), sp.S.One, "whether λ is 1")]
+                "regime", lambda: _REGIMES[decide(rate(), sp.S.One, "whether λ is 1")]
+            )
+        if mismatch and split:
+            rate_of_parts = attempt("regime", split.growth_rate)
+            mismatch += (
+                f". R0, regime and generation times are of the parts, whose λ is {rate_of_parts}"
             )
         if split:
             row["r0"] = attempt("r0", split.r0)
@@ -62,7 +68,7 @@ def results(
                 key = f"generation_time_{kind}"
                 row[key] = attempt(key, partial(split.generation_time, kind))
     remarks = [f"{', '.join(keys)}: {reason}" for reason, keys in notes.items()]
-    remarks += [f"{x}."] if (x := attempt("A", record.mismatch)) else []
+    remarks += [f"{mismatch}."] * bool(mismatch)
     remarks += dict.fromkeys(str(x.message) for x in caught if x.category is ModelWarning)
     return row | {"notes": " ".join(remarks)}
 
