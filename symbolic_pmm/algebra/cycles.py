@@ -10,6 +10,7 @@ which is how an author writes them.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -26,6 +27,25 @@ def block_adjugate(
     block: Sparse, z: sp.Expr, columns: Sequence[int] = ()
 ) -> tuple[sp.Expr, list[Vector]]:
     """det(zI − A) and the chosen columns of adj(zI − A), in the shorter of their two forms."""
+    # Finding that a block is too large takes seconds, and a report would ask for each parameter.
+    refusals = _refusals(block)
+    question = (None if z.is_Symbol else z, tuple(columns))
+    if question not in refusals:
+        try:
+            return _shorter_adjugate(block, z, columns)
+        except TooLargeError as error:
+            refusals[question] = str(error)
+    raise TooLargeError(refusals[question])
+
+
+@lru_cache(maxsize=32)
+def _refusals(block: Sparse) -> dict[tuple[sp.Expr | None, tuple[int, ...]], str]:
+    return {}
+
+
+def _shorter_adjugate(
+    block: Sparse, z: sp.Expr, columns: Sequence[int]
+) -> tuple[sp.Expr, list[Vector]]:
     expansion = _Expansion(block, z)
     try:
         everything = frozenset(range(block.rows))

@@ -89,7 +89,7 @@ class Scope:
     @cached_property
     def specific(self) -> Any:
         """The model with the values put in."""
-        own = {s: x for s, x in self.values.items() if s in self.model._parameters}
+        own = {s: self.values[s] for s in self.model._parameters if s in self.values}
         model = self.model.subs(own) if own else self.model
         return model if self.written_out or not model.symbols else model.with_named_roots()
 

@@ -1,6 +1,7 @@
 """The search for a counterexample. It is seeded, so a verdict is the same on every run."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 
 import sympy as sp
 
@@ -90,7 +91,8 @@ class Search:
             limit = len(self._tried) + budget // len(starts)
             for step in _DESCENT_STEPS:
                 while len(self._tried) < limit:
-                    found = map(self._try, self._points.neighbours(best.point, step))
+                    nearby = self._points.neighbours(best.point, step)
+                    found = map(self._try, islice(nearby, limit - len(self._tried)))
                     better = next(
                         (x for x in found if x and (x.refuted or x.margin < best.margin - 0.01)),
                         None,

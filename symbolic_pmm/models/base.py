@@ -3,9 +3,11 @@
 import copy
 import warnings
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, ClassVar, Self, TypeAlias, TypeVar
 
 import sympy as sp
@@ -61,6 +63,11 @@ class Symbols(dict[str, sp.Symbol]):
         raise KeyError(name)
 
 
+@lru_cache(maxsize=16)
+def _by_name(parameters: tuple[sp.Symbol, ...]) -> Symbols:
+    return Symbols({symbol.name: symbol for symbol in parameters})
+
+
 class Model(ABC):
     """An immutable model. A subclass sets its attributes in `__init__` with `_set`."""
 
@@ -105,7 +112,7 @@ class Model(ABC):
     @property
     def symbols(self) -> dict[str, sp.Symbol]:
         """The parameters, by name."""
-        return Symbols({symbol.name: symbol for symbol in self._parameters})
+        return Symbols(_by_name(self._parameters))
 
     @property
     def values(self) -> dict[str, sp.Expr]:
@@ -165,7 +172,7 @@ class Model(ABC):
             raise ModelError(f"A parameter is given by its name or its symbol, not by {key!r}.")
         name = key if isinstance(key, str) else key.name
         try:
-            return self.symbols[name]
+            return _by_name(self._parameters)[name]
         except KeyError:
             advice = suggestion(name, self.symbols, "parameters")
             raise ModelError(f"The model has no parameter {name!r}. {advice}") from None
@@ -209,10 +216,12 @@ class Model(ABC):
     def _read_values(self, values: Mapping[Parameter, Entry]) -> dict[sp.Symbol, sp.Expr]:
         if not isinstance(values, Mapping):
             raise ModelError('Give values as a dict from name to value, such as {"f": 1.5}.')
-        symbols = [self.parameter(key) for key in values]
-        if twice := next((s for s in symbols if symbols.count(s) > 1), None):
+        known = _by_name(self._parameters)
+        symbols = [known.get(getattr(key, "name", key)) or self.parameter(key) for key in values]
+        counts = Counter(symbols)
+        if twice := next((s for s, count in counts.items() if count > 1), None):
             raise ModelError(f"The parameter {twice} is given two values. Keep one.")
-        kept = [symbol for symbol in self._parameters if symbol not in symbols]
+        kept = [symbol for symbol in self._parameters if symbol not in counts]
         theirs = {s.name for x in values.values() for s in getattr(x, "free_symbols", ())}
         replaced = [symbol for symbol in symbols if symbol.name not in theirs]
         reader = EntryReader(kept, replaced, list(values.values()))

@@ -17,9 +17,11 @@ _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 
 def grids(text: str) -> Iterator[Grid]:
     """The ways to split a text, the likeliest first."""
-    if sum(map(text.count, ",;\t|\n ")) > 3 * limits.TABLE_CELLS:
+    is_long = text.count("\n") > 10 * limits.STAGES
+    if is_long or sum(map(text.count, ",;\t| ")) > 3 * limits.TABLE_CELLS:
         raise TooLargeError(
-            f"the table has more than {limits.TABLE_CELLS:,} cells. Merge some classes."
+            f"the table has more than {limits.TABLE_CELLS:,} cells or {10 * limits.STAGES:,} "
+            "lines. Merge some classes."
         )
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         yield _split(text[declared.end() - 1 :], declared[1])

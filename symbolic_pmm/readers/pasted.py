@@ -18,9 +18,10 @@ _OPENING = re.compile(
     r"(?:(?P<name>[A-Za-z][\w.]*)\s*(?:<-|=)\s*)?(?P<call>(?:\w+\.)?(?:array|[mM]atrix|rbind|cbind)\s*\(|\[)"
 )
 _STARTS = re.compile(
-    rf"^\s*{_OPENING.pattern}(?!,\s*1\]|\s*[0-9]+,\]|\[?[A-Za-z_.]+\]\]?\s*$)", re.MULTILINE
+    rf"^[ \t]*{_OPENING.pattern}(?!,\s*1\]|\s*[0-9]+,\]|\[?[A-Za-z_.]+\]\]?\s*$)", re.MULTILINE
 )
 _COMMENT = re.compile(r"""("[^"\n]*"|(?<![\])\w])'[^'\n]*')|[#%](?!\*%)[^\n]*""")
+_MOST_ENVIRONMENTS = 500
 _HARMLESS = re.compile(r"\s*(?:$|[;\n])")
 
 
@@ -51,6 +52,8 @@ def _checked(rows: list[list[str]], name: str) -> Sparse:
 
 def _in_latex(text: str) -> Iterator[tuple[str, Labelled]]:
     text = re.sub(r"(?<!\\)%.*", "", text)
+    if text.count(r"\begin{") > _MOST_ENVIRONMENTS:
+        raise TooLargeError("the text is too long to be one model. Paste only its matrices.")
     for found in _ENVIRONMENT.finditer(text):
         before, after = text[max(found.start() - 60, 0) : found.start()], text[found.end() :][:40]
         named = _LATEX_NAME.search(before)

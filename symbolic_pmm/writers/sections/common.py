@@ -11,6 +11,7 @@ import sympy as sp
 from symbolic_pmm.algebra.decimals import outward_text
 from symbolic_pmm.algebra.notation import partial
 from symbolic_pmm.algebra.signs import compare
+from symbolic_pmm.errors import TooLargeError
 from symbolic_pmm.writers.analysis import Analysis
 from symbolic_pmm.writers.document import Block, Inline, Paragraph, Table, alike
 from symbolic_pmm.writers.findings import Finding, Problem, attempt, scalar_data
@@ -128,10 +129,20 @@ def record_parameter_responses(
 ) -> dict[sp.Symbol, tuple[Finding, Finding]]:
     """The model's methods `<prefix>sensitivity` and `<prefix>elasticity`, for each parameter."""
 
+    refusals: list[TooLargeError] = []
+
+    def formula(model: Any, method: str, name: str) -> Any:
+        if not refusals:  # What is too large for one parameter is so for the others.
+            try:
+                return getattr(model, method)(name)
+            except TooLargeError as error:
+                refusals.append(error)
+        raise TooLargeError(*refusals[0].args)
+
     def response(method: str, name: str) -> Finding:
         return analysis.find(
             f"parameter_{method}.{name}",
-            methodcaller(method, name),
+            lambda model: formula(model, method, name),
             at_values=lambda: getattr(analysis.model, method)(name, at=analysis.values),
         )
 
