@@ -217,7 +217,9 @@ class Model(ABC):
         if not isinstance(values, Mapping):
             raise ModelError('Give values as a dict from name to value, such as {"f": 1.5}.')
         known = _by_name(self._parameters)
-        symbols = [known.get(getattr(key, "name", key)) or self.parameter(key) for key in values]
+        symbols = [
+            known.get(str(getattr(key, "name", key))) or self.parameter(key) for key in values
+        ]
         counts = Counter(symbols)
         if twice := next((s for s, count in counts.items() if count > 1), None):
             raise ModelError(f"The parameter {twice} is given two values. Keep one.")
