@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 _GREEK_NAMES = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho
 sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"""
@@ -47,6 +48,7 @@ def spelling_key(name: str) -> tuple[str, ...]:
     return stem + whole[len(bare) :], *subscripts
 
 
+@lru_cache(maxsize=4096)
 def natural_key(name: str) -> tuple[tuple[str, int], ...]:
     """A sort key that puts `f_2` before `f_10`."""
     return tuple((text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,50})", name))

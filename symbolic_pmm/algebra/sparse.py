@@ -181,7 +181,9 @@ class Sparse:
 def symbols_of(expressions: Iterable[sp.Expr]) -> tuple[sp.Symbol, ...]:
     """The free symbols of `expressions`, in the natural order of their names."""
     found = set().union(*(expression.free_symbols for expression in expressions))
-    return tuple(sorted(found, key=lambda symbol: (natural_key(symbol.name), symbol.sort_key())))
+    keys = {symbol: natural_key(symbol.name) for symbol in found}
+    has_ties = len(set(keys.values())) < len(keys)
+    return tuple(sorted(sp.ordered(found) if has_ties else found, key=keys.__getitem__))
 
 
 def column_matrix(entries: Sequence[sp.Expr]) -> sp.ImmutableMatrix:

@@ -366,6 +366,8 @@ def warn_of_excess_survival(T: Sparse, name: str = "T") -> None:
 
 
 def _excess_columns(T: Sparse) -> Iterator[str]:
-    for j, total in enumerate(T.column_sums()):
-        if not total.is_Symbol and sign(total - 1) == 1:
+    for j, column in enumerate(T.by_column):
+        if all(x.is_Symbol for x in column.values()):
+            continue
+        if sign((total := sp.Add(*column.values())) - 1) == 1:
             yield f"column {j + 1} sums to {text(total)}"

@@ -24,7 +24,8 @@ KEYS_BY_KIND = {
 
 _OWN_KEYS = [key for keys in KEYS_BY_KIND.values() for key in keys]
 _TELLTALE = re.compile(
-    r"""^[ \t]*(?:(?:name|format|source|claims|stages)\s*=\s*["'\[0-9“]"""
+    r"""^[ \t]*(?:(?:name|format|source|claims|stages|probabilities|generator)"""
+    r"""\s*=\s*["'\[0-9“]"""
     r"|\[\[?(?:values|latex|leslie|size_class|two_sex|season|environment|equations)\b)",
     re.MULTILINE | re.IGNORECASE,
 )

@@ -4,6 +4,8 @@ The elasticities eᵢⱼ are the stationary flows of the Markov chain that follo
 Φ = Σ eᵢⱼ log aᵢⱼ, and H is that chain's entropy rate.
 """
 
+from functools import lru_cache
+
 import sympy as sp
 
 from symbolic_pmm.algebra import graph
@@ -25,6 +27,7 @@ def _entropy(pair: Eigenpair) -> sp.Expr:
     return sp.S.Zero if is_one_cycle else sp.log(pair.rate) - _potential(pair)
 
 
+@lru_cache(maxsize=16)
 def _potential(pair: Eigenpair) -> sp.Expr:
     """Φ with one logarithm for each independent loop, such as Σ e₁ᵢ log φᵢ for a Leslie matrix.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import chain
 
 import sympy as sp
 
@@ -11,6 +12,7 @@ from symbolic_pmm.algebra.dominance import RootStyle, is_below_one, largest, spe
 from symbolic_pmm.algebra.elimination import characteristic_polynomial, solve_many
 from symbolic_pmm.algebra.generation_root import generation_root
 from symbolic_pmm.algebra.names import unused_name
+from symbolic_pmm.algebra.products import Products
 from symbolic_pmm.algebra.signs import is_zero
 from symbolic_pmm.algebra.size import formula_size
 from symbolic_pmm.algebra.sparse import Sparse, gathered
@@ -91,8 +93,9 @@ def _smallest_kernel(F: Sparse, T: Sparse) -> Sparse:
     if len(parents) < len(types):  # ρ(FN) = ρ(NF), and its transpose has the same shape as FN.
         return _smallest_kernel(F.transposed, T.transposed).transposed
     lives = solve_many(T, sp.S.One, [{j: sp.S.One} for j in types])
+    products = Products(chain(F.entries.values(), *(life.values() for life in lives)))
     entries = {
-        (a, b): gathered(x * life[j] for j, x in F.by_row[i].items() if j in life)
+        (a, b): gathered(products.of((x, life[j])) for j, x in F.by_row[i].items() if j in life)
         for a, i in enumerate(types)
         for b, life in enumerate(lives)
     }
