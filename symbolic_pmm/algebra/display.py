@@ -17,7 +17,7 @@ from symbolic_pmm.algebra.names import unused_name
 from symbolic_pmm.algebra.notation import named
 from symbolic_pmm.algebra.own_latex import checked_notation
 from symbolic_pmm.algebra.size import formula_size
-from symbolic_pmm.algebra.style import PLAIN, Style
+from symbolic_pmm.algebra.style import Style, style_of
 from symbolic_pmm.errors import ModelError
 
 USUAL_WIDTH = 305
@@ -56,11 +56,9 @@ def latex(
         return r",\quad ".join(shown)
     if not isinstance(expression, sp.Basic | sp.MatrixBase):
         expression = exact(expression)
-    style = PLAIN if model is None else getattr(model, "style", None)
-    if not isinstance(style, Style) or not isinstance(notation, Mapping | None):
-        raise ModelError(
-            "Call latex(formula, model, notation={name: LaTeX}); the last two are optional."
-        )
+    style = style_of(model)
+    if not isinstance(notation, Mapping | None):
+        raise ModelError("Give notation as a dict from a name to its LaTeX.")
     if width is not None and not (isinstance(width, int | float) and width >= _NARROWEST):
         raise ModelError(f"width is in points, from {_NARROWEST} up, or None for one line.")
     own = {name: checked_notation(name, x) for name, x in (notation or {}).items()}

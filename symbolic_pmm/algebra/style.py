@@ -9,6 +9,7 @@ import sympy as sp
 
 from symbolic_pmm.algebra.names import GREEK, canonical_name, natural_key, split_name
 from symbolic_pmm.algebra.notation import Letter, Partial
+from symbolic_pmm.errors import ModelError
 
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 
@@ -22,6 +23,14 @@ class Style:
 
 
 PLAIN = Style()
+
+
+def style_of(model: object) -> Style:
+    """How the formulas of a model are printed, or without one, any formula."""
+    style = PLAIN if model is None else getattr(model, "_print_style", None)
+    if not isinstance(style, Style):
+        raise ModelError(f"After the formula comes its model, not {type(model).__name__}.")
+    return style
 
 
 def is_root(x: sp.Basic) -> bool:

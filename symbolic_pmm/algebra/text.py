@@ -10,7 +10,7 @@ from symbolic_pmm.algebra.entries import exact
 from symbolic_pmm.algebra.layout import Layout, Term
 from symbolic_pmm.algebra.names import GREEK
 from symbolic_pmm.algebra.notation import Letter
-from symbolic_pmm.algebra.style import PLAIN
+from symbolic_pmm.algebra.style import style_of
 
 _FUNCTIONS = {"Max": "max", "Min": "min", "Abs": "abs", "Determinant": "det"}
 _CONNECTIVES = {"And": "and", "Or": "or", "Implies": "=>", "Equivalent": "<=>"}
@@ -26,9 +26,7 @@ def text(expression: Any, model: Any = None) -> str:
     if isinstance(expression, list | tuple):
         return "[" + ", ".join(text(x, model) for x in expression) + "]"
     is_sympy = isinstance(expression, sp.Basic | sp.MatrixBase)
-    return TextLayout(getattr(model, "style", PLAIN)).write(
-        expression if is_sympy else exact(expression)
-    )
+    return TextLayout(style_of(model)).write(expression if is_sympy else exact(expression))
 
 
 def text_name(name: str) -> str:

@@ -139,7 +139,7 @@ class Model(ABC):
         """By letter, the matrix of each season or environment. Births come first."""
 
     @property
-    def style(self) -> Style:
+    def _print_style(self) -> Style:
         """How this model's formulas are printed: its `notation`, and factors in life-cycle order.
 
         The order is births first, and then the rates of each stage in turn.
@@ -156,7 +156,7 @@ class Model(ABC):
     def _repr_markdown_(self) -> str:
         lines = [f"**{markdown_text(self.name or type(self).__name__)}:** {self._sizes()}"]
         labels = getattr(self, "seasons", getattr(self, "environments", [""]))
-        matrices, style = self._matrices(), self.style
+        matrices, style = self._matrices(), self._print_style
         for k, label in enumerate(labels[:_MOST_DISPLAYED]):
             own = {letter: x[k] for letter, x in matrices.items()}
             if all(max(x.shape) <= _MOST_DISPLAYED for x in own.values()):

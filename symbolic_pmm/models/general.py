@@ -45,7 +45,7 @@ class General(ABC):
     """What the two models share. A subclass says how one moves through the classes."""
 
     growth_rate = named("lambda")
-    style = Style(order=("f", "s", "g"))
+    _print_style = Style(order=("f", "s", "g"))
 
     def __init__(self, n: str | sp.Expr = "n") -> None:
         self.n = _index(n)

@@ -155,4 +155,4 @@ def settings(model: Any) -> dict[str, Any]:
     stages = [x for own in model.stages for x in ([own] if isinstance(own, str) else own)]
     regimes = getattr(model, "seasons", getattr(model, "environments", ()))
     labels = (model.name or "", model.source or "", *stages, *regimes)
-    return {"style": model.style, "parameters": tuple(model.symbols), "labels": labels}
+    return {"style": model._print_style, "parameters": tuple(model.symbols), "labels": labels}

@@ -116,7 +116,7 @@ def _curve(
         letter = "$R_*$" if quantity is _R0 else r"$\log\,\mu$"
         style = {"color": canvas.VERMILION, "ls": "--", "label": f"{letter}, of the mean"}
         ax.plot(xs, [as_float(y) for y in means], **style)  # type: ignore[arg-type]
-    name = mathtext(symbol, sweep.model.style)
+    name = mathtext(symbol, sweep.model._print_style)
     if own and own_value is not None and np.isfinite(float(own_value)):
         label = f"{equation(quantity.letter, own_value)} at {name} {equation('', own[0])}"
         ax.plot(

@@ -96,7 +96,7 @@ def threshold(
         keys += ax.plot(*own, "o", color="black", ms=5, label="the model's values", clip_on=False)
     ax.set(xlim=ranges[0], ylim=ranges[1])
     for axis, symbol in zip((ax.xaxis, ax.yaxis), sweep.symbols, strict=True):
-        axis.set_label_text(mathtext(symbol, sweep.model.style), **OWN_RENDERER)
+        axis.set_label_text(mathtext(symbol, sweep.model._print_style), **OWN_RENDERER)
     canvas.legend(ax, beside=True, handles=keys)
     return ax
 

@@ -62,7 +62,9 @@ def life_cycle_of(model: Model, numbers: bool) -> LifeCycle:
     panels = [
         Panel(part.title, part.columns, part.rows, list(_flows(part, fractions))) for part in parts
     ]
-    return LifeCycle(panels, "chained" if model.kind == "periodic" else "separate", model.style)
+    return LifeCycle(
+        panels, "chained" if model.kind == "periodic" else "separate", model._print_style
+    )
 
 
 def _flows(regime: Regime, fractions: bool) -> Iterator[Flow]:
