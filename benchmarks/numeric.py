@@ -1,9 +1,7 @@
 """Certified numbers beside mpmath and matpopmod, and the start-up of the command."""
 
 import contextlib
-import gzip
 import importlib
-import json
 import os
 import subprocess
 import sys
@@ -51,9 +49,9 @@ def _dense_case(n: int, digits: int) -> Case:
 
 
 def _corpus_case(path: Path) -> Case:
-    def matrices() -> list[list[list[str]]]:
-        with gzip.open(path, "rt") as lines:
-            return [record["A"] for record in map(json.loads, lines) if record["A"]]
+    def matrices() -> list[Any]:
+        whole = [record.A for record in pmm.load_database(path) if not record.gap("A")]
+        return [rows for rows in whole if min(map(min, rows)) >= 0]
 
     def ours(corpus: list[Any]) -> list[Any]:
         found = []
@@ -121,7 +119,7 @@ def _start_up_case() -> Case:
 def cases() -> list[Case]:
     corpus = os.environ.get(CORPUS_VARIABLE)
     if not corpus:
-        print(f"COMADRE is left out: set {CORPUS_VARIABLE} to the path of the database.")
+        print(f"COMADRE is left out: set {CORPUS_VARIABLE} to the path of its .RData file.")
     return [
         _dense_case(30, 50),
         *([_corpus_case(Path(corpus))] if corpus else []),
