@@ -1,34 +1,14 @@
 """The root R of a function that is convex and decreasing in log R, as a log growth rate is."""
 
 from collections.abc import Callable
-from typing import Any
 
 import flint
-from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic_pmm.algebra.balls import Ball, precisions
-from symbolic_pmm.algebra.latex_words import latex_name
-from symbolic_pmm.algebra.nodes import MatrixFunction
-from symbolic_pmm.algebra.text import text_name
 from symbolic_pmm.errors import UndecidedError
 
 _GUARD_BITS = 96
 _MOST_TRIALS = 400
-
-
-class NamedRoot(MatrixFunction):
-    """A positive root that prints as its name."""
-
-    is_positive = True
-
-    def _sympystr(self, printer: Any) -> str:
-        return text_name(self.name)
-
-    def _pretty(self, printer: Any) -> Any:
-        return prettyForm(text_name(self.name))
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return latex_name(self.name) + ("" if exp is None else f"^{{{exp}}}")
 
 
 def enclosed_root(at_precision: Callable[[int], Callable[[Ball], Ball]], bits: int) -> Ball:

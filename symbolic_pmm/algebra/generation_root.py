@@ -14,9 +14,10 @@ import sympy as sp
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, nearest_short_fraction, precisions
 from symbolic_pmm.algebra.chains import numeric_product, smallest_first
-from symbolic_pmm.algebra.convex_root import NamedRoot, enclosed_root
+from symbolic_pmm.algebra.convex_root import enclosed_root
 from symbolic_pmm.algebra.elimination import solve_many
 from symbolic_pmm.algebra.enclosures import entry_balls, refined_radius
+from symbolic_pmm.algebra.named_root import NamedRoot
 from symbolic_pmm.algebra.perron_root import PerronRoot
 from symbolic_pmm.algebra.sparse import Sparse
 
@@ -25,6 +26,8 @@ _MOST_BIRTH_TYPES = 40
 
 class GenerationRoot(NamedRoot):
     """The root R of ρ(F/R + T) = 1. Its matrix is diag(F, T), and is numeric."""
+
+    is_positive = True
 
     def enclose(self, bits: int) -> Ball:
         return _root_ball(self.sparse, next(precisions(bits)))

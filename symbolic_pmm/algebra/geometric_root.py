@@ -17,8 +17,9 @@ from symbolic_pmm.algebra.balls import (
     nearest_short_fraction,
     precisions,
 )
-from symbolic_pmm.algebra.convex_root import NamedRoot, enclosed_root
+from symbolic_pmm.algebra.convex_root import enclosed_root
 from symbolic_pmm.algebra.latex import latex_line
+from symbolic_pmm.algebra.named_root import NamedRoot
 from symbolic_pmm.algebra.short_forms import positive_root
 from symbolic_pmm.algebra.signs import decide, is_zero, sign
 from symbolic_pmm.algebra.size import shortened
@@ -63,6 +64,8 @@ class GeometricRoot(NamedRoot):
 
     Like a `PerronRoot` it follows `subs`, differentiates implicitly and evaluates to any precision.
     """
+
+    is_positive = True
 
     @property
     def factors(self) -> list[Factor]:

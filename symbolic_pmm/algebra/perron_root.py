@@ -7,7 +7,6 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
-from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, enclose, to_fmpq
@@ -16,20 +15,19 @@ from symbolic_pmm.algebra.elimination import characteristic_polynomial
 from symbolic_pmm.algebra.enclosures import radius_ball
 from symbolic_pmm.algebra.entries import EntryReader, MatrixLike
 from symbolic_pmm.algebra.latex import latex_line
-from symbolic_pmm.algebra.latex_words import latex_name
 from symbolic_pmm.algebra.linear import compare_radius
+from symbolic_pmm.algebra.named_root import NamedRoot
 from symbolic_pmm.algebra.names import canonical_name
-from symbolic_pmm.algebra.nodes import HeldMatrix, MatrixFunction
+from symbolic_pmm.algebra.nodes import HeldMatrix
 from symbolic_pmm.algebra.short_forms import minimal_polynomial, rational_radius
 from symbolic_pmm.algebra.signs import weil_height
 from symbolic_pmm.algebra.sparse import Sparse
-from symbolic_pmm.algebra.text import text_name
 from symbolic_pmm.errors import TooLargeError
 
 _LONGEST_DISPLAYED = 3_000
 
 
-class PerronRoot(MatrixFunction):
+class PerronRoot(NamedRoot):
     """ρ(A), the largest real root of det(zI − A), for a non-negative matrix A.
 
     It prints as its name, follows `subs`, differentiates implicitly, and once the matrix is numeric
@@ -120,15 +118,6 @@ class PerronRoot(MatrixFunction):
         return True if graph.cyclic_blocks(certain) else None
 
     _eval_is_extended_positive = _eval_is_positive
-
-    def _sympystr(self, printer: Any) -> str:
-        return text_name(self.name)
-
-    def _pretty(self, printer: Any) -> Any:
-        return prettyForm(text_name(self.name))
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return latex_name(self.name) + ("" if exp is None else f"^{{{exp}}}")
 
     def _repr_latex_(self) -> str:
         value = (

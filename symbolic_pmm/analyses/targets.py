@@ -62,11 +62,6 @@ def at_values(model: DeterministicModel, values: Values) -> DeterministicModel:
         return model._at(values) if values else model
 
 
-def matrices(model: DeterministicModel) -> dict[str, Sparse]:
-    """F and T, or A alone."""
-    return model._whole_matrices()
-
-
 def rebuilt(model: Any, parts: Mapping[str, Sparse]) -> DeterministicModel:
     """A model with the same stages and seasons, and other matrices."""
     with without_model_warnings():
@@ -138,7 +133,7 @@ def vary(model: DeterministicModel, target: Target, values: Values) -> Variation
     model = at_values(model, values)
     if part != "A":
         model._split(f"An entry of {part}")
-    parts = matrices(model)
+    parts = model._whole_matrices()
     holders = [key for key, x in parts.items() if cell in x.entries]
     if part == "A" and len(holders) == 1:
         part = holders[0]

@@ -19,7 +19,6 @@ from symbolic_pmm.analyses.targets import (
     Quantity,
     at_values,
     entry_key,
-    matrices,
     read_quantity,
     rebuilt,
     with_entries,
@@ -67,7 +66,7 @@ class _Entries:
         self._model = reference
         pair = [at_values(model, model._default_values) for model in (reference, treatment)]
         is_split = all(model.has_split for model in pair)
-        self._before, self._after = (matrices(x) if is_split else {"A": x._A} for x in pair)
+        self._before, self._after = (x._whole_matrices() if is_split else {"A": x._A} for x in pair)
         self._gaps: dict[Cell, dict[str, sp.Expr]] = {}
         for part, before in self._before.items():
             for cell in {*before.entries, *self._after[part].entries}:
@@ -102,7 +101,7 @@ def _design(reference: Model, treatment: Model) -> _Parameters | _Entries:
     reference, treatment = deterministic(reference), deterministic(treatment)
     if reference.kind != treatment.kind or seasons(reference) != seasons(treatment):
         raise ModelError("The two models must have the same number of stages, and of seasons.")
-    is_one_model = matrices(reference) == matrices(treatment)
+    is_one_model = reference._whole_matrices() == treatment._whole_matrices()
     return (_Parameters if is_one_model else _Entries)(reference, treatment)
 
 

@@ -20,7 +20,6 @@ from symbolic_pmm.analyses.targets import (
     at_values,
     direction,
     entry_key,
-    matrices,
     read_at,
     read_quantity,
     vary,
@@ -70,7 +69,7 @@ def _targets(model: Model, by: str | None) -> list[Target]:
         return list(model.symbols)
     return [
         (*[part][: model.has_split], *entry_key(model, cell))
-        for part, matrix in matrices(model).items()
+        for part, matrix in model._whole_matrices().items()
         for cell in matrix.entries
     ]
 

@@ -18,10 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Okabe and Ito's palette for colour-blind readers, without its yellow, which vanishes on white.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
-    *("#0072B2", "#D55E00", "#009E73"),
-    *("#E69F00", "#CC79A7", "#56B4E9"),
-)
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
+BLUE, VERMILION = COLOURS[:2]
 GREY = "#666666"
 
 UNDATED: dict[str, dict[str, Any]] = {
