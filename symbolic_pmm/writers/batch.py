@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
+from multiprocessing.pool import Pool
 from os import PathLike
 from typing import Any
 
@@ -85,7 +86,15 @@ def _as_text(value: Any) -> Any:
 
 def _leave_signals_to_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def _workers(jobs: int) -> Pool:
+    """New processes: a fork would copy the locks of NumPy's and the progress bar's threads."""
+    usual = signal.signal(signal.SIGINT, signal.SIG_IGN)  # They inherit this while they start.
+    try:
+        return multiprocessing.get_context("spawn").Pool(jobs, _leave_signals_to_parent)
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def write_batch(
@@ -103,8 +112,7 @@ def write_batch(
         stream = stack.enter_context(replacing(path)) if path else None  # Fails before the work.
         rows: Iterator[dict[str, Any]] = map(analyse, records)
         if jobs > 1:
-            pool = stack.enter_context(multiprocessing.Pool(jobs, _leave_signals_to_parent))
-            rows = pool.imap(analyse, records, chunksize=8)
+            rows = stack.enter_context(_workers(jobs)).imap(analyse, records, chunksize=8)
         table = io.StringIO()
         writer = csv.DictWriter(table, COLUMNS, lineterminator="\n")
         writer.writeheader()
