@@ -21,6 +21,8 @@ _SIMPLIFIED_SIZE = 60
 def sign(expression: sp.Expr) -> int | None:
     """1, 0 or −1 if `expression` has that sign for all positive values of its symbols, else None.
 
+    A `Dummy` that is declared real, and no more, stands for a number of either sign.
+
     >>> s, g = sp.symbols("s g")
     >>> sign(s - s * (1 - g)), sign(1 - g)
     (1, None)
@@ -30,8 +32,12 @@ def sign(expression: sp.Expr) -> int | None:
     if expression.is_Rational:
         return int(expression.p > 0) - int(expression.p < 0)
     if expression.is_Symbol or expression is sp.oo:
-        return 1
+        return None if has_either_sign(expression) else 1
     return _symbolic_sign(expression) if expression.free_symbols else _constant_sign(expression)
+
+
+def has_either_sign(symbol: sp.Expr) -> bool:
+    return bool(symbol.is_Dummy and symbol.is_real and not symbol.is_positive)
 
 
 def compare(left: sp.Expr, right: sp.Expr) -> int | None:
@@ -64,6 +70,11 @@ def is_zero(expression: sp.Expr) -> bool:
     return not _sample_signs(expression, 1) and sign(expression) == 0
 
 
+def is_unequal(left: sp.Expr, right: sp.Expr) -> bool:
+    """Whether the two are certified to differ, if they have symbols then at small values."""
+    return left != right and bool(_sample_signs(left - right, 1))
+
+
 def is_never_positive(expression: sp.Expr) -> bool:
     """Whether `expression` is proved to be at most zero."""
     return sign(expression) in (0, -1)
@@ -74,7 +85,7 @@ def as_positive(expression: sp.Expr) -> tuple[sp.Expr, dict[sp.Symbol, sp.Symbol
     stand_ins = {
         symbol: sp.Dummy(symbol.name, positive=True)
         for symbol in sorted(expression.free_symbols, key=sp.default_sort_key)
-        if not symbol.is_positive
+        if not (symbol.is_positive or has_either_sign(symbol))
     }
     return expression.xreplace(stand_ins), {new: old for old, new in stand_ins.items()}
 

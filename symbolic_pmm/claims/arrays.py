@@ -5,12 +5,13 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic_pmm.algebra.compact import absolute
 from symbolic_pmm.algebra.dominance import RootStyle, spectral_radius
 from symbolic_pmm.algebra.elimination import characteristic_polynomial, solve_many
 from symbolic_pmm.algebra.entries import EntryReader
 from symbolic_pmm.algebra.parsing import power
 from symbolic_pmm.algebra.polynomials import fraction_free_adjugate
-from symbolic_pmm.algebra.signs import is_zero
+from symbolic_pmm.algebra.signs import has_either_sign, is_zero
 from symbolic_pmm.algebra.sparse import Sparse
 from symbolic_pmm.errors import ModelError, TooLargeError, UndefinedError
 
@@ -144,6 +145,10 @@ def inverse(value: Value) -> Value:
 
 def radius(value: Value) -> sp.Expr:
     matrix = _square(value).to_sympy()
+    if matrix.shape == (1, 1):
+        return absolute(matrix[0])
+    if any(map(has_either_sign, matrix.free_symbols)):
+        raise ModelError("rho takes a matrix with no negative entry, and this one may have some.")
     checked = EntryReader(matrix).matrix(matrix, "The matrix of rho")
     return spectral_radius(checked, RootStyle("rho", written_out=not checked.symbols))
 

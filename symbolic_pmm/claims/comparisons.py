@@ -1,7 +1,6 @@
 """A relation of a claim as comparisons between numbers, and what can be certified of them."""
 
 from collections.abc import Iterator, Mapping
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 import flint
@@ -9,7 +8,7 @@ import sympy as sp
 
 from symbolic_pmm.algebra.balls import BASE_PRECISION, Ball, enclose
 from symbolic_pmm.algebra.proof.conditions import ANY, RELATIONS, Condition, Signs
-from symbolic_pmm.algebra.signs import compare
+from symbolic_pmm.algebra.signs import compare, sign
 from symbolic_pmm.claims import arrays
 from symbolic_pmm.claims.scope import Scope
 from symbolic_pmm.claims.tree import EQUATIONS, ORDERINGS, Node, Relation
@@ -64,31 +63,6 @@ def comparisons(scope: Scope, relation: Relation) -> list[Comparison]:
 def _place(k: int, array: Any) -> str:
     row, column = divmod(k, array.cols)
     return f"entry {k + 1}" if 1 in array.shape else f"row {row + 1}, column {column + 1}"
-
-
-def rounding_units(node: Node, *, with_integers: bool) -> list[sp.Rational | None]:
-    """For a lone decimal, or a list of numbers, the unit of each last digit. None is exact."""
-    if node.kind == "list":
-        return [x for part in node.parts for x in rounding_units(part, with_integers=with_integers)]
-    if (
-        node.kind in ("sum", "call")
-        and len(node.parts) == 1
-        and node.label in (("-",), "transpose")
-    ):
-        return rounding_units(node.parts[0], with_integers=with_integers)
-    if node.kind == "number" and (with_integers or "." in node.label):
-        return [sp.Rational(10) ** Decimal(node.label).as_tuple().exponent]
-    if node.kind == "product" and node.label == ("*", "*") and node.parts[1].kind == "power":
-        (unit, *others), (ten, exponent) = (
-            rounding_units(node.parts[0], with_integers=with_integers),
-            node.parts[1].parts,
-        )
-        digits = exponent.parts[0] if exponent.label == ("-",) else exponent
-        if unit and not others and ten.label == "10" and str(digits.label).isdecimal():
-            return [
-                unit * sp.Rational(10) ** (int(digits.label) * (1 if digits is exponent else -1))
-            ]
-    return [None]
 
 
 def balls_of(unknowns: Mapping[sp.Expr, tuple[float, float] | None]) -> dict[Any, Ball]:
@@ -147,3 +121,12 @@ def radicands(scope: Scope, nodes: Iterator[Node]) -> Iterator[Condition]:
         is_root = node.kind == "power" and not scope.number(node.parts[1]).is_integer
         if is_root or (node.kind == "call" and node.label in ("sqrt", "root", "log")):
             yield Condition(scope.number(node.parts[0]), RELATIONS[">="])
+
+
+def entries_under_rho(scope: Scope, nodes: Iterator[Node]) -> Iterator[Condition]:
+    """That the matrices whose radius the author takes have no negative entry."""
+    for node in nodes:
+        if node.kind == "call" and node.label == "rho":
+            matrix = scope.value(node.parts[0])
+            entries = list(matrix) if arrays.is_array(matrix) and len(matrix) > 1 else []
+            yield from (Condition(x, RELATIONS[">="]) for x in entries if sign(x) not in (0, 1))

@@ -26,7 +26,8 @@ class Domain:
 
     def __init__(self, model: Any, quantities: Collection[str]) -> None:
         self._entries, survivals, T = _parts(model)
-        floor = POSITIVE if "imprimitivity_index" in quantities else NON_NEGATIVE
+        self._keeps_arrows = "imprimitivity_index" in quantities
+        floor = POSITIVE if self._keeps_arrows else NON_NEGATIVE
         found = [Condition(x, floor) for entry in self._entries for x in _doubtful_part(entry)]
         # Survival that can only exceed 1 has had its warning, and must not empty the domain.
         found += [Condition(1 - x, NON_NEGATIVE) for x in survivals if sign(1 - x) is None]
@@ -47,7 +48,8 @@ class Domain:
     def words(self) -> str:
         """The domain in a sentence."""
         strict = {x.expression for x in self.conditions if x.signs == POSITIVE}
-        limits = ["no negative entry", "survival at most 1"] * bool(self.conditions)
+        entries = "every arrow positive" if self._keeps_arrows else "no negative entry"
+        limits = [entries, "survival at most 1"] * bool(self.conditions)
         limits += ["ρ(T) < 1"] * bool(strict and self.needs_mortality)
         listed = ", ".join(limits[:-1]) + " and " * (len(limits) > 1) + "".join(limits[-1:])
         return "for all positive parameters" + f" with {listed}" * bool(limits)

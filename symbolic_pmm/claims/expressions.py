@@ -242,6 +242,8 @@ class ExpressionParser:
         if entry := vocabulary.entry(text):
             places = (Node("word", (), place, start) for place in entry[1])
             return Node("index", (Node("quantity", (), entry[0], start), *places), None, start)
+        if text == "or":
+            self.refuse("write 'a or b' as a condition: b if the opposite of a.", start)
         if function:
             self.refuse(f"{text} needs something in brackets after it.", start)
         self.refuse(
@@ -282,6 +284,11 @@ class ExpressionParser:
             self.at -= 1
             if opening != "(" or function not in _ARGUMENTS:
                 inner = self.atom()
+                if (
+                    function == "log"
+                    and self.source[position] == self.source[self.position :][:1] == "("
+                ):
+                    self.refuse("log(a)(b) can mean log(a*b) or b*log(a). Write the * sign.")
                 is_spread = inner.kind == "list" and function in _ARGUMENTS
                 return self.applied(function, inner.parts if is_spread else [inner], start)
             self.at += 1
@@ -362,7 +369,10 @@ class ExpressionParser:
             )
         if opening:
             self.close(opening, position)
-        subject = subject or self.factor()
+        if subject is None:
+            subject = self.factor()
+            if self.starts_factor() or self.peek() in ("*", "/"):
+                self.refuse("it is not clear how far the derivative reaches. Use brackets.")
         is_relative = subject.kind == "call" and subject.label == "log"
         return self.derived(
             subject.parts[0] if is_relative else subject, is_relative, variables, start

@@ -26,7 +26,7 @@ class _ClaimParser(ExpressionParser):
         if not self.peek():
             self.refuse("the claim is empty. Write one such as R0 = f*s.")
         self.find_definitions()
-        parts, at_values = self.statement(), False
+        parts, at_values = self.statements(), False
         settings: tuple[Relation, ...] = ()
         self.take(",", ";")
         while self.take("where") or (self.definitions and self.peek() in ("and", ",", ";")):
@@ -70,22 +70,43 @@ class _ClaimParser(ExpressionParser):
         self.at += 2
         self.sum()
 
-    def statement(self) -> tuple[Implication, ...]:
+    def statements(self) -> tuple[Implication, ...]:
+        """A semicolon or a new line ends a statement, and with it the reach of a condition."""
+        parts = self.statement(is_first=True)
+        while self.peek() == ";" and self.peek(1) not in ("at", "where"):
+            while self.take(";", ",", "and"):
+                pass
+            parts += self.statement(is_first=False)
+        return parts
+
+    def statement(self, *, is_first: bool) -> tuple[Implication, ...]:
         if self.take("if", "when", "for"):
             premises = self.relations("and")
             if not (self.take(",") + self.take("then")):
                 self.refuse("a comma or 'then' is missing after the condition.")
-            return _implications(premises, self.relations("and", ",", ";"))
-        first = self.relations("and", ",", ";")
-        self.take(",", ";")
-        link = self.take("=>", "<=>", "iff", "if", "when", "for")
+            self.take(";")
+            return _implications(premises, self.relations("and", ","))
+        first = self.relations("and", ",")
+        self.take(",")
+        if self.peek() == ";" and self.peek(1) in ("=>", "<=>", "iff"):
+            if not is_first:
+                self.refuse("it is not clear which statements this joins. Join them with 'and'.")
+            self.at += 1
+        link = self.link()
         if not link:
             return _implications((), first)
-        second = self.relations("and", ",", ";")
+        second = self.relations("and", ",")
         forward, backward = _implications(first, second), _implications(second, first)
         return (
             forward if link == "=>" else forward + backward if link in ("<=>", "iff") else backward
         )
+
+    def link(self) -> str:
+        for words, link in ((("if", "and", "only", "if"), "iff"), (("only", "if"), "=>")):
+            if all(self.peek(k) == word for k, word in enumerate(words)):
+                self.at += len(words)
+                return link
+        return self.take("=>", "<=>", "iff", "if", "when", "for")
 
     def conditions(self) -> tuple[Relation, ...]:
         return self.relations("and")
@@ -93,6 +114,9 @@ class _ClaimParser(ExpressionParser):
     def relations(self, *separators: str) -> tuple[Relation, ...]:
         found = self.chain()
         while self.peek() in separators and self.peek(1) not in _LINKS:
+            if self.peek(1) == ";" and ";" not in separators:
+                self.at += 1
+                break
             self.at += 1
             while self.take(*separators):
                 pass
@@ -119,4 +143,4 @@ class _ClaimParser(ExpressionParser):
         return found
 
 
-_LINKS = ("=>", "<=>", "iff", "if", "when", "for", "at", "then", "where")
+_LINKS = ("=>", "<=>", "iff", "if", "when", "for", "only", "at", "then", "where")

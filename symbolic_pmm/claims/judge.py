@@ -8,7 +8,6 @@ import sympy as sp
 from symbolic_pmm.algebra.balls import BASE_PRECISION, enclose
 from symbolic_pmm.algebra.decimals import decimal_text
 from symbolic_pmm.algebra.numerals import as_decimals
-from symbolic_pmm.algebra.proof.conditions import NON_POSITIVE
 from symbolic_pmm.algebra.signs import compare
 from symbolic_pmm.claims import slips
 from symbolic_pmm.claims.comparisons import (
@@ -16,14 +15,14 @@ from symbolic_pmm.claims.comparisons import (
     balls_of,
     comparisons,
     possible_signs,
-    rounding_units,
 )
 from symbolic_pmm.claims.domain import Domain
 from symbolic_pmm.claims.points import Points
 from symbolic_pmm.claims.proofs import Prover
+from symbolic_pmm.claims.rounding import misrounded, rounding_units
 from symbolic_pmm.claims.scope import Scope
 from symbolic_pmm.claims.search import Search
-from symbolic_pmm.claims.tree import EQUATIONS, Implication
+from symbolic_pmm.claims.tree import EQUATIONS, Implication, Relation
 from symbolic_pmm.claims.trials import Trial, is_true, judged
 from symbolic_pmm.claims.verdict import Sentence, Status, Verdict
 from symbolic_pmm.errors import NoClosedFormError, PMMError, TooLargeError, UndefinedError
@@ -46,6 +45,16 @@ class Judge:
         return Verdict(self._scope.source, status, (reason,))
 
     def verdict(self) -> Verdict:
+        verdict, relation = self._judged(), self._part.conclusion
+        has_digits = any(x for y in relation.sides for x in rounding_units(y, with_integers=True))
+        if verdict.status != "fails" or relation.operator != "≈" or has_digits:
+            return verdict
+        words = (
+            "The sides are not equal, and without a decimal ≈ does not say how close is enough. "
+        )
+        return Verdict(verdict.claim, "undecided", (words, *verdict._reason))
+
+    def _judged(self) -> Verdict:
         try:
             found = comparisons(self._scope, self._part.conclusion)
             wishes = [x.condition for p in self._part.premises for x in comparisons(self._scope, p)]
@@ -80,9 +89,7 @@ class Judge:
                 not possible_signs(x, scope, BASE_PRECISION, exactly=True)[0] & x.signs
                 for x in tested
             ):
-                return self._verdict(
-                    "holds", "Its condition is false for this model, so it says nothing."
-                )
+                return self._with_false(premise)
         is_met = all(is_true(scope, premise) for premise in self._part.premises)
         if is_met and (rounded := self._by_rounding(found)) is not None:
             return rounded
@@ -98,6 +105,19 @@ class Judge:
             return self._verdict("holds", f"Proved by {proof}.")
         return self._undecided([outcome] if outcome else [])
 
+    def _with_false(self, premise: Relation) -> Verdict:
+        """A condition that is false only in digits that were not given may be meant as true."""
+        if Judge(self._scope, Implication((), premise)).verdict().status == "fails":
+            return self._verdict(
+                "holds", "Its condition is false for this model, so it says nothing."
+            )
+        others = tuple(x for x in self._part.premises if x is not premise)
+        verdict = Judge(self._scope, Implication(others, self._part.conclusion)).verdict()
+        if verdict.status == "holds":
+            return verdict
+        words = "Its condition is true only by rounding. If that is meant: "
+        return Verdict(verdict.claim, "undecided", (words, *verdict._reason))
+
     def _by_rounding(self, found: list[Comparison]) -> Verdict | None:
         """A number against a lone decimal, which claims no more than the digits that it has."""
         relation, scope = self._part.conclusion, self._scope
@@ -112,17 +132,11 @@ class Judge:
             return None
         if self._symbols and self._part.premises:
             return None
-        for comparison, unit in zip(found, given[0], strict=True):
-            gap = comparison.left - comparison.right
-            reach = (unit or sp.S.Zero) / 2
-            ends = [Comparison(x, reach, NON_POSITIVE) for x in (gap, -gap)]
-            signs = [possible_signs(x, scope, BASE_PRECISION, exactly=True)[0] for x in ends]
-            if {1} in signs:
-                return None if self._symbols else self._refutation(Trial({}, scope, comparison, 0))
-            if not all(own <= NON_POSITIVE for own in signs):
-                return self._undecided(
-                    [x] if (x := judged(scope, found, {}, BASE_PRECISION)) else []
-                )
+        wrong = misrounded(scope, relation, found, units.index(given[0]), given[0])
+        if wrong is None:
+            return self._undecided([x] if (x := judged(scope, found, {}, BASE_PRECISION)) else [])
+        if wrong:
+            return None if self._symbols else self._refutation(Trial({}, scope, wrong[0], 0))
         places = {round(-math.log10(unit.p) + math.log10(unit.q)) for unit in given[0] if unit}
         count = places.pop()
         digits = f"{count} decimal{'s' * (count != 1)}" if count > 0 and not places else "digits"

@@ -93,7 +93,7 @@ class _Scanner:
         tokens = self.sequence()
         if self.at < len(self.source):
             self.refuse("this } closes nothing.")
-        return _with_breaks_resolved(tokens)
+        return _with_breaks_resolved(tokens, self.source)
 
     def sequence(self, end: re.Pattern[str] | None = None) -> list[Token]:
         """Tokens up to the end of the text or of a TeX group, or up to `end`."""
@@ -376,18 +376,25 @@ def _case(cells: list[list[Token]]) -> list[Token]:
     return value + condition
 
 
-def _with_breaks_resolved(tokens: list[Token]) -> list[Token]:
-    """A new line goes on with the formula if an operator joins the two, else it starts another."""
+def _with_breaks_resolved(tokens: list[Token], source: str) -> list[Token]:
+    """A new line goes on with the formula if an operator joins the two, else it starts another.
+
+    A comma joins across a wide space or inside brackets, but ends a statement at the end of a line.
+    """
     kept: list[Token] = []
-    pending = None
+    pending: list[Token] = []
+    depth = 0
     for token in tokens:
         if token.text == "\n":
-            pending = token
+            pending.append(token)
             continue
-        if pending and kept and not {kept[-1].text, token.text} & _JOINERS:
-            kept.append(Token(";", pending.position))
+        if pending and kept and token.text not in _JOINERS:
+            ends_line = any(source.startswith("\\\\", x.position) for x in pending)
+            if kept[-1].text not in _JOINERS or (kept[-1].text == "," and ends_line and not depth):
+                kept.append(Token(";", pending[-1].position))
         kept.append(token)
-        pending = None
+        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
+        pending = []
     return kept
 
 

@@ -8,7 +8,7 @@ from symbolic_pmm.algebra.nodes import MatrixFunction
 from symbolic_pmm.algebra.proof.conditions import NON_NEGATIVE, ZERO, Attempt, Clause, Condition
 from symbolic_pmm.algebra.proof.prove import prove
 from symbolic_pmm.algebra.text import text
-from symbolic_pmm.claims.comparisons import comparisons, radicands
+from symbolic_pmm.claims.comparisons import comparisons, entries_under_rho, radicands
 from symbolic_pmm.claims.domain import Domain
 from symbolic_pmm.claims.scope import Scope
 from symbolic_pmm.claims.theorems import Theorem, theorems
@@ -27,6 +27,8 @@ class Prover:
 
     def basis(self) -> str | None:
         """What the proof rests on, or None if none was found."""
+        if not self._has_perron_radii():
+            return None
         # An identity is best shown by algebra, and an inequality by a theorem if there is one.
         is_identity = self._part.conclusion.operator in EQUATIONS and not self._part.premises
         found = self.directly() if is_identity else None
@@ -91,10 +93,17 @@ class Prover:
 
     def is_always_real(self) -> bool:
         """Whether the roots and logarithms written in the claim are proved to be real."""
+        return self._follow(radicands(self._scope, self._part.walk()))
+
+    def _has_perron_radii(self) -> bool:
+        """Whether no matrix under `rho` has a negative entry, as the formula for it assumes."""
+        return self._follow(entries_under_rho(self._scope, self._part.walk()))
+
+    def _follow(self, needs: Iterable[Condition]) -> bool:
         try:
-            needs = list(radicands(self._scope, self._part.walk()))
-            facts = self._facts(self._scope)
-            return all(prove(need, facts, Attempt(10)) for need in dict.fromkeys(needs))
+            needed = dict.fromkeys(needs)
+            facts = self._facts(self._scope) if needed else []
+            return all(prove(need, facts, Attempt(10)) for need in needed)
         except PMMError:
             return False
 

@@ -204,6 +204,11 @@ class Scope:
                     sp.Mul(*(log.args[0] for log in x.atoms(sp.log))), x
                 )  # exp(n log 2) is a power.
             return _PLAIN[name](x)
+        if name == "sign":
+            if x.is_number and (known := sign(x)) is not None:
+                return sp.Integer(known)
+            above, below = (kind(x, 0, evaluate=False) for kind in (sp.Gt, sp.Lt))
+            return sp.Piecewise((1, above), (-1, below), (0, True), evaluate=False)
         if name == "abs":
             return absolute(x)
         if name == "characteristic_polynomial":

@@ -27,6 +27,7 @@ from symbolic_pmm.claims.scope import Scope
 from symbolic_pmm.claims.tree import EQUATIONS, Implication, Node
 from symbolic_pmm.claims.trials import Trial, judged, trial
 from symbolic_pmm.claims.verdict import Sentence
+from symbolic_pmm.claims.vocabulary import Vocabulary
 from symbolic_pmm.errors import PMMError
 from symbolic_pmm.models.base import without_model_warnings
 from symbolic_pmm.models.constant import MatrixModel
@@ -142,7 +143,8 @@ class _Helper:
                 words = f"It holds in another normalisation, with {words}; here Σw = 1 and v·w = 1."
                 yield words, scope.changed(stand_ins=stand_ins), part
         for words, model in _other_models(scope.model):
-            yield words, scope.changed(model=model), part
+            if self._names <= Vocabulary(model).quantities.keys():  # A life table needs `Leslie`.
+                yield words, scope.changed(model=model), part
 
     def _other_root(self) -> Iterator[Sentence]:
         root, claimed = map(self._scope.value, (self._subject, self._work))

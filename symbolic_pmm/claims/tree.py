@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-KEYWORDS = {"if", "when", "for", "then", "and", "iff", "at", "values", "otherwise", "where"}
+KEYWORDS = {
+    *("if", "when", "for", "then", "and", "iff", "only"),
+    *("at", "values", "otherwise", "where"),
+}
 ORDERINGS = ("<", "<=", ">", ">=")
 EQUATIONS = ("=", "≈", "∝")
 OPERATORS = (*EQUATIONS, *ORDERINGS, "!=")

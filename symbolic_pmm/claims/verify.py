@@ -9,12 +9,12 @@ import sympy as sp
 
 from symbolic_pmm.algebra.entries import Entry
 from symbolic_pmm.claims import arrays
-from symbolic_pmm.claims.comparisons import rounding_units
 from symbolic_pmm.claims.from_sympy import sympy_claim
 from symbolic_pmm.claims.grammar import read_claim
 from symbolic_pmm.claims.judge import Judge
+from symbolic_pmm.claims.rounding import rounding_units
 from symbolic_pmm.claims.scope import Scope
-from symbolic_pmm.claims.tree import Claim, Implication, Relation
+from symbolic_pmm.claims.tree import EQUATIONS, Claim, Implication, Relation
 from symbolic_pmm.claims.verdict import Verdict
 from symbolic_pmm.claims.vocabulary import Vocabulary
 from symbolic_pmm.errors import ModelError
@@ -120,23 +120,25 @@ def _judged(
     scope: Scope, part: Implication, assumed: tuple[Relation, ...], up_to_scale: bool
 ) -> Verdict:
     relation = part.conclusion
+    if any(premise.operator == "≈" for premise in (*assumed, *part.premises)):
+        raise ModelError("A condition must be exact. In place of ≈ give a range: 0.9 < R0 < 1.1.")
     if up_to_scale and relation.operator == "=" and arrays.is_array(scope.value(relation.left)):
         relation = replace(relation, operator="∝")
     part = Implication((*assumed, *part.premises), relation)
     if not _quotes_a_value(scope, part):
         return Judge(scope, part).verdict()
-    verdict = Judge(
-        scope.changed(values={**scope.model._default_values, **scope.values}), part
-    ).verdict()
-    reason = f"At the model's values, {verdict.reason[0].lower()}{verdict.reason[1:]}"
-    values = None if verdict.counterexample is None else scope.model.values
-    return replace(verdict, _reason=(reason,), counterexample=values)
+    values = {**scope.model._default_values, **scope.values}
+    verdict = Judge(scope.changed(values=values), part).verdict()
+    place = "the values given and the model's others" if scope.values else "the model's values"
+    reason = f"At {place}, {verdict.reason[0].lower()}{verdict.reason[1:]}"
+    point = None if verdict.counterexample is None else {s.name: x for s, x in values.items()}
+    return replace(verdict, _reason=(reason,), counterexample=point)
 
 
 def _quotes_a_value(scope: Scope, part: Implication) -> bool:
     """Whether a decimal is given for a quantity that depends on parameters with known values."""
     relation, free = part.conclusion, scope.specific.symbols.keys()
-    if relation.operator not in ("=", "≈") or part.premises:
+    if relation.operator not in EQUATIONS or part.premises:
         return False
     if not free or not free <= scope.model.values.keys():
         return False

@@ -14,11 +14,18 @@ from symbolic_pmm.claims.tree import KEYWORDS
 from symbolic_pmm.errors import PMMError
 
 FUNCTIONS = {
-    *("sqrt", "cbrt", "root", "exp", "log", "sin", "cos", "tan", "acos", "abs", "max", "min"),
-    *("det", "trace", "inverse", "transpose", "rho", "sum", "dot", "diff", "gcd"),
+    *("sqrt", "cbrt", "root", "exp", "log", "sin", "cos", "tan", "acos", "abs", "sign"),
+    *("max", "min", "det", "trace", "inverse", "transpose", "rho", "sum", "dot", "diff", "gcd"),
     *("sensitivity", "elasticity", "characteristic_polynomial", "generation_time"),
 }
-ALIASES = {"ln": "log", "arccos": "acos", "tr": "trace", "inv": "inverse", "derivative": "diff"}
+ALIASES = {
+    "sgn": "sign",
+    "ln": "log",
+    "arccos": "acos",
+    "tr": "trace",
+    "inv": "inverse",
+    "derivative": "diff",
+}
 
 _LETTERS = {
     "lambda": "growth_rate",

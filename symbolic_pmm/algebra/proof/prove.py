@@ -77,9 +77,10 @@ class _Prover:
         if goal.expression.is_Rational and sp.sign(goal.expression) in goal.signs:
             return True
         parts = visible_parts([goal.expression], in_roots=False)
-        fork = next(
-            (x for x in parts if isinstance(x, sp.Piecewise | sp.Max | sp.Min | sp.Abs)), None
-        )
+        forks = [x for x in parts if isinstance(x, sp.Piecewise | sp.Max | sp.Min | sp.Abs)]
+        # What a branch needs in order to be real must not be assumed outside that branch.
+        branches = [y for x in forks if isinstance(x, sp.Piecewise) for y in x.args]
+        fork = next((x for x in forks if not any(y.has(x) for y in branches)), None)
         if fork is None:
             return self._with_logarithms(goal, facts)
         region = self._region([fork], facts)
