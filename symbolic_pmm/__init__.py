@@ -8,6 +8,7 @@ f*s*(s + 1)
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from symbolic_pmm.algebra import log_near_one as _log_near_one
 from symbolic_pmm.algebra.display import latex
 from symbolic_pmm.algebra.perron_root import PerronRoot
 from symbolic_pmm.algebra.radicals import closed_form
@@ -30,6 +31,8 @@ from symbolic_pmm.readers.load import example, example_names, load, loads
 from symbolic_pmm.writers.report import report
 
 __version__ = "0.1.0"
+
+_log_near_one.install()
 
 if TYPE_CHECKING:
     from symbolic_pmm.algebra.estimate import Estimate

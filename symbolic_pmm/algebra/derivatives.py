@@ -12,7 +12,7 @@ from symbolic_pmm.algebra.entries import substituted
 from symbolic_pmm.algebra.nodes import MatrixFunction
 from symbolic_pmm.algebra.parsing import power
 from symbolic_pmm.algebra.polynomials import Ring
-from symbolic_pmm.algebra.signs import compare
+from symbolic_pmm.algebra.signs import compare, is_zero
 from symbolic_pmm.algebra.spectrum import numeric_spectrum
 from symbolic_pmm.algebra.subdominant import SubdominantModulus
 from symbolic_pmm.errors import UndefinedError
@@ -62,10 +62,15 @@ class Tangent:
             return _joined([(self.slope(y), when) for y, when in self._open(x.args)])
         slopes = [self.slope(part) for part in x.args]
         moving = [k for k, slope in enumerate(slopes) if slope is not sp.S.Zero]
-        if x.is_Add or not moving:
+        if x.is_Add:
             return sp.Add(*slopes)
+        if not moving:
+            return sp.nan if self._is_vertical(x) else sp.S.Zero
         if x.is_Mul:
             parts = [self.value(part) for part in x.args]
+            # Beside a factor that is 0, the others need only be continuous, as √x is in x√x.
+            if smooth := [k for k, y in enumerate(parts) if y == 0 and not _is_singular(slopes[k])]:
+                moving = smooth[:1]
             return sp.Add(*(sp.Mul(*parts[:k], slopes[k], *parts[k + 1 :]) for k in moving))
         if x.is_Pow and moving == [0]:
             exponent = self.value(x.exp)
@@ -77,6 +82,16 @@ class Tangent:
         if len(x.args) == 1:
             return self.value(x.fdiff()) * slopes[0]
         return self.value(x.diff(self._symbol))
+
+    def _is_vertical(self, x: sp.Expr) -> bool:
+        """Whether the outer function has no finite slope here, as the root in √(m²) at m = 0."""
+        is_root = x.is_Pow and not x.exp.is_Integer
+        if not (is_root or isinstance(x, sp.acos)) or self._symbol not in x.args[0].free_symbols:
+            return False
+        inner = self.value(x.args[0])
+        if not is_root:
+            return is_zero(1 - inner**2)
+        return is_zero(inner) and compare(self.value(x.exp), sp.S.One) not in (0, 1)
 
     def _open(self, cases: Sequence[Case]) -> list[Case]:
         """The cases that the values do not rule out."""
@@ -139,6 +154,10 @@ class Tangent:
             for wave in (sp.cos, sp.sin)
         )
         return -modulus * (a * c + b * d) / (c**2 + d**2)
+
+
+def _is_singular(x: sp.Expr) -> bool:
+    return bool(x.has(sp.nan, sp.zoo, sp.oo, -sp.oo))
 
 
 def _cases(x: sp.Expr) -> list[Case]:

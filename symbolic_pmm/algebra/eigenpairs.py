@@ -324,7 +324,10 @@ def _has_short_formulas(matrix: Sparse, dominant: Contender) -> bool:
 def for_dominant_block(
     matrix: Sparse, compute: Callable[[Eigenpair], Sequence[sp.Expr]], style: RootStyle = LAMBDA
 ) -> list[sp.Expr]:
-    """`compute` of the eigenpair; as `Piecewise` where the parameters decide which block leads."""
+    """`compute` of the eigenpair; as `Piecewise` where the parameters decide which block leads.
+
+    It has no branch for a tie, nor for a block under which the quantity is undefined.
+    """
     rivals = contenders(matrix, style)
     if not rivals and matrix.rows > 1:
         raise UndefinedError(
@@ -333,14 +336,20 @@ def for_dominant_block(
         )
     if not rivals:
         raise UndefinedError("The matrix is zero, so it has no dominant eigenvector.")
-    simple = [rival for rival in rivals if not rival.tied_with] or [rivals[0]]
-    results = [compute(eigenpair(matrix, rival)) for rival in simple]
     if len(rivals) == 1:
-        return list(results[0])
-    conditions = [_leads(rival, rivals) for rival in simple]
+        return list(compute(eigenpair(matrix, rivals[0])))
+    results, conditions, refusals = [], [], []
+    for rival in [rival for rival in rivals if not rival.tied_with] or [rivals[0]]:
+        try:
+            results.append(compute(eigenpair(matrix, rival)))
+            conditions.append(_leads(rival, rivals))
+        except UndefinedError as refusal:
+            refusals.append(refusal)
+    if not results:
+        raise refusals[0]
     return [
         values[0]
-        if len(simple) == len(rivals) and len(set(values)) == 1
+        if len(results) == len(rivals) and len(set(values)) == 1
         else sp.Piecewise(*zip(values, conditions, strict=True), evaluate=False)
         for values in zip(*results, strict=True)
     ]

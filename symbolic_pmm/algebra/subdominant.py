@@ -9,7 +9,14 @@ from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic_pmm.algebra import graph
 from symbolic_pmm.algebra.balls import Ball, enclose, from_fmpq, precisions
-from symbolic_pmm.algebra.dominance import LAMBDA, RootStyle, contenders, largest, spectral_radius
+from symbolic_pmm.algebra.dominance import (
+    LAMBDA,
+    RootStyle,
+    contenders,
+    largest,
+    smallest,
+    spectral_radius,
+)
 from symbolic_pmm.algebra.elimination import characteristic_polynomial
 from symbolic_pmm.algebra.latex_words import latex_name
 from symbolic_pmm.algebra.linear import rational_characteristic_polynomial
@@ -44,19 +51,27 @@ class SubdominantModulus(MatrixFunction):
             "the parameters. Evaluate it at two nearby values with subs()."
         )
 
+    @property
+    def _label(self) -> str:
+        """Where several blocks may lead, λ₂ is already the name of the second one's radius."""
+        is_taken = self.sparse.symbols and len(contenders(self.sparse)) > 1
+        return self.name + ("_sub" if is_taken else "_2")
+
     def _sympystr(self, printer: Any) -> str:
-        return f"|{text_name(self.name + '_2')}|"
+        return f"|{text_name(self._label)}|"
 
     def _pretty(self, printer: Any) -> Any:
         return prettyForm(self._sympystr(printer))
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return rf"\left|{latex_name(self.name + '_2')}\right|" + (f"^{{{exp}}}" if exp else "")
+        return rf"\left|{latex_name(self._label)}\right|" + (f"^{{{exp}}}" if exp else "")
 
 
 def subdominant_modulus(matrix: Sparse, style: RootStyle = LAMBDA) -> sp.Expr:
     """|λ₂|: a short form where there is one, else a `SubdominantModulus`."""
     rivals = contenders(matrix, style)
+    if len(rivals) == 2 and [len(block) for block in graph.cyclic_blocks(matrix)] == [1, 1]:
+        return smallest([rival.radius for rival in rivals])
     if len(rivals) != 1:
         return SubdominantModulus(matrix, style.name) if rivals else sp.S.Zero
     block, radius = rivals[0].root.sparse, rivals[0].radius

@@ -12,7 +12,7 @@ import sympy as sp
 from symbolic_pmm.algebra.entries import Entry, EntryReader, exact, located
 from symbolic_pmm.algebra.estimate import Estimate
 from symbolic_pmm.algebra.sparse import Sparse
-from symbolic_pmm.errors import ModelError, TooLargeError
+from symbolic_pmm.errors import ModelError, TooLargeError, warn
 from symbolic_pmm.models.periodic import PeriodicModel
 from symbolic_pmm.theory.periodic import continuous_limit
 from symbolic_pmm.theory.periodic.continuous_limit import Array, Discretised, Grid, Rate
@@ -21,16 +21,18 @@ RateLike: TypeAlias = Callable[[Any, Any], Any] | Entry
 
 _MOST_STEPS = 800
 _MOST_CELLS = 1_000_000
+_PROBES = np.arange(1, 32) * math.sqrt(2) % 1
+"""Shares of a range that avoid the round numbers at which a rate may jump."""
 
 
 @dataclass(frozen=True)
 class ContinuousAgeModel:
     """Fertility f(t, x) and mortality μ(t, x) of period `period` in t, for ages x to `max_age`.
 
-    A rate is a number, a formula in t and x, or a Python function of (t, x). The population grows
-    as exp(ρt). Results are estimates of the limit δ → 0: the Leslie models of steps δ, δ/2 and δ/4
-    are extrapolated, and the error allows for rates that jump between grid points. Features
-    narrower than δ/2 cannot be seen.
+    A rate is a number, a formula in t and x, or a Python function of (t, x); it is read for
+    0 ≤ t < period. The population grows as exp(ρt). Results are estimates of the limit δ → 0: the
+    Leslie models of steps δ, δ/2 and δ/4 are extrapolated, and the error allows for rates that jump
+    between grid points. Features narrower than δ/2 cannot be seen.
 
     >>> model = ContinuousAgeModel(lambda t, x: 2.0 * (1 <= x <= 3), 0.5, period=1, max_age=3)
     >>> rate = model.estimate_growth_rate(step=0.05)
@@ -44,8 +46,14 @@ class ContinuousAgeModel:
     max_age: Entry
 
     def __post_init__(self) -> None:
-        _positive(self.period, "period"), _positive(self.max_age, "max_age")
-        _rate(self.fertility, "fertility"), _rate(self.mortality, "mortality")
+        period, oldest = _positive(self.period, "period"), _positive(self.max_age, "max_age")
+        for name, rate in (("fertility", self.fertility), ("mortality", self.mortality)):
+            _rate(rate, name)
+            if not _is_function(rate) and not _repeats(_formula(rate), period, oldest):
+                warn(
+                    f"{name} does not repeat with the period {period:g}. Its values for "
+                    f"0 ≤ t < {period:g} are used in every period. Check the period."
+                )
 
     def _grid(self, step: Entry) -> Grid:
         size, period = _positive(step, "step"), _positive(self.period, "period")
@@ -128,11 +136,25 @@ def _positive(value: Entry, name: str) -> float:
     return float(number)
 
 
+def _is_function(rate: RateLike) -> bool:
+    return callable(rate) and not isinstance(rate, sp.Basic)
+
+
+def _formula(rate: Any) -> Rate:
+    function: Rate = _compiled(EntryReader(rate).expression(rate))
+    return function
+
+
+def _repeats(rate: Rate, period: float, oldest: float) -> bool:
+    t, x = np.meshgrid(period * _PROBES, oldest * _PROBES)
+    with np.errstate(all="ignore"):
+        return bool(np.allclose(rate(t, x), rate(t + period, x), rtol=1e-6, equal_nan=True))
+
+
 def _rate(rate: RateLike, name: str, *, signed: bool = False) -> Rate:
     """A rate as a function of arrays, whose values are checked."""
     with located(name):
-        is_function = callable(rate) and not isinstance(rate, sp.Basic)
-        function = rate if is_function else _compiled(EntryReader(rate).expression(rate))
+        function: Any = rate if _is_function(rate) else _formula(rate)
 
     def checked(t: Array, x: Array) -> Array:
         with np.errstate(all="ignore"):

@@ -144,7 +144,10 @@ class General(ABC):
         rate = model.with_named_roots().growth_rate()
         if formula.is_Relational:
             return formula.func(*(self.specialise(x, n) for x in formula.args), evaluate=False)
-        return written_out(formula.xreplace({self.n: sp.Integer(n)}))
+        result = written_out(formula.xreplace({self.n: sp.Integer(n)}))
+        if result.has(sp.nan, sp.zoo):
+            raise ModelError(f"The formula is about a rate that a model of {n} classes lacks.")
+        return result
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} model with {self.n} classes>"

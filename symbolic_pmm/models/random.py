@@ -13,14 +13,21 @@ from symbolic_pmm.algebra.entries import Entry, exact
 from symbolic_pmm.algebra.estimate import Estimate
 from symbolic_pmm.algebra.signs import decide
 from symbolic_pmm.algebra.sparse import Sparse
-from symbolic_pmm.errors import ModelError, NoClosedFormError, TooLargeError, UndefinedError, warn
+from symbolic_pmm.errors import (
+    ModelError,
+    NoClosedFormError,
+    TooLargeError,
+    UndecidedError,
+    UndefinedError,
+    warn,
+)
 from symbolic_pmm.models.base import Parameter, Values, chosen, without_model_warnings
 from symbolic_pmm.models.deterministic import slopes_at
 from symbolic_pmm.models.markov_mean import At, MarkovMean
 from symbolic_pmm.theory.stochastic import differences, estimators, generations, simulation
 from symbolic_pmm.theory.stochastic.chain import Environments
 from symbolic_pmm.theory.stochastic.floating import Array, Process, to_arrays, to_float
-from symbolic_pmm.theory.stochastic.patterns import dies_out
+from symbolic_pmm.theory.stochastic.patterns import dies_out, fails_h2
 from symbolic_pmm.theory.stochastic.products import USUAL_RUNS, Bounds
 from symbolic_pmm.theory.stochastic.sensitivity import EstimatedMatrices, slopes_by_run
 from symbolic_pmm.theory.stochastic.simulation import Plan, read_plan, whole_number
@@ -168,7 +175,8 @@ class RandomModel(MarkovMean):
         """∂r/∂Aᵢⱼ for each environment, as arrays `.value` and `.error`; or an `Estimate` of ∂r/∂θ.
 
         The matrices are simulated by Tuljapurkar's formula, and their sum is the sensitivity to a
-        change in every environment. θ may be a parameter of the chain. `at` gives the values.
+        change in every environment. Where H2 fails, the slope at an entry that is 0 may be infinite
+        and is masked. θ may be a parameter of the chain. `at` gives the values.
 
         >>> model = RandomModel(["a", 3], probabilities=[0.5, 0.5])
         >>> model.estimate_sensitivity("a", at={"a": 2}).value
@@ -205,8 +213,11 @@ class RandomModel(MarkovMean):
         estimators.require_leading_block(chain, plan)
         if symbol is None:
             process = Process.of(chain)
-            slopes = slopes_by_run(process, plan)
-            return EstimatedMatrices.from_runs(slopes * process.A if relative else slopes)
+            weights = process.A if relative else 1
+            found = EstimatedMatrices.from_runs(
+                *(x * weights for x in slopes_by_run(process, plan))
+            )
+            return found.without(process.A == 0) if not relative and fails_h2(chain) else found
         slope, scale = self._slope(symbol, values, plan), float(values[symbol]) if relative else 1
         return replace(slope, value=slope.value * scale, error=slope.error * scale)
 
@@ -238,5 +249,11 @@ class RandomModel(MarkovMean):
             )
         slopes = (slopes_at(A, symbol, values, relative=False) for A in self._chain.A)
         direction = to_arrays(Sparse(len(self.stages), len(self.stages), x) for x in slopes)
-        by_run = (slopes_by_run(at(0), plan) * direction).sum(axis=(1, 2, 3))
-        return simulation.from_runs(by_run, "simulation")
+        process = at(0)
+        if direction[process.A == 0].any() and fails_h2(self._chain_at(values)):
+            raise UndecidedError(
+                f"{symbol} opens a new arrow in a model that fails hypothesis H2, where the slope "
+                f"of r may be infinite. Give {symbol} a value close by."
+            )
+        by_run, gaps = ((x * direction).sum(axis=(1, 2, 3)) for x in slopes_by_run(process, plan))
+        return simulation.from_runs(by_run, "simulation", float(abs(gaps).mean()))

@@ -152,9 +152,25 @@ def age_at_maturity(life: LifeCycle, cohort: Vector, mature: Collection[int]) ->
         raise UndefinedError("There is no age at first reproduction: no newborn ever matures.")
     ages = {i: x for i, x in mean_ages(stopped, sp.S.One, cohort).items() if i in mature}
     if len(set(ages.values())) == 1:
-        return next(iter(ages.values()))
-    arrivals = solve(stopped, sp.S.One, cohort)
-    return compact(dot(ages, arrivals) / sp.Add(*(arrivals[i] for i in ages)))
+        age = next(iter(ages.values()))
+    else:
+        arrivals = solve(stopped, sp.S.One, cohort)
+        age = compact(dot(ages, arrivals) / sp.Add(*(arrivals[i] for i in ages)))
+    return _only_where(age, _any_born(cohort.values()))
+
+
+def _any_born(shares: Iterable[sp.Expr]) -> sp.Basic:
+    """The condition that some share is not 0, where the parameters decide which block leads."""
+    conditions = []
+    for share in shares:
+        if not isinstance(share, sp.Piecewise) or all(x != 0 for x, _ in share.args):
+            return sp.true
+        conditions += [condition for x, condition in share.args if x != 0]
+    return sp.Or(*conditions)
+
+
+def _only_where(value: sp.Expr, condition: sp.Basic) -> sp.Expr:
+    return value if condition is sp.true else sp.Piecewise((value, condition), evaluate=False)
 
 
 def mean_ages(T: Sparse, rate: sp.Expr, cohort: Vector) -> Vector:
@@ -193,9 +209,13 @@ def stable_mean_ages(life: LifeCycle) -> Vector:
             f"alone, in {life.listed(barren[rivals[0]])}."
         )
     rate = largest([rival.radius for rival in rivals if rival not in barren])
-    ages = mean_ages(life.T, rate, newborns(life))
+    born = newborns(life)
+    ahead = {i: graph.distances(life.T, [i]) for i in born}
     leads = sp.And(*(sp.StrictGreaterThan(rate, x.radius, evaluate=False) for x in barren))
-    return {i: sp.Piecewise((x, leads), evaluate=False) if barren else x for i, x in ages.items()}
+    return {
+        i: _only_where(age, sp.And(leads, _any_born(x for j, x in born.items() if i in ahead[j])))
+        for i, age in mean_ages(life.T, rate, born).items()
+    }
 
 
 def states_by_age(life: LifeCycle, cohort: Vector, ages: int) -> list[Vector]:

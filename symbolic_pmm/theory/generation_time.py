@@ -27,12 +27,18 @@ def from_r0(F: Sparse, T: Sparse, style: RootStyle = LAMBDA) -> sp.Expr:
     growth, generation = compare(rate, sp.S.One), compare(r0, sp.S.One)
     if growth == generation == 0:
         return parent_age(F, T, style)
-    if None not in (growth, generation) and growth != generation:
+    never_declines = bool(immortal_stages(T))
+    if (None not in (growth, generation) and growth != generation) or (
+        never_declines and generation == -1
+    ):
         raise UndefinedError(
             "log R0/log λ is no generation time here: λ is set by individuals that never die, "
             "and is not on the same side of 1 as R0."
         )
-    return sp.log(r0) / sp.log(rate)
+    time = sp.log(r0) / sp.log(rate)
+    if never_declines and generation is None:
+        return sp.Piecewise((time, sp.StrictGreaterThan(r0, 1, evaluate=False)), evaluate=False)
+    return time
 
 
 def parent_age(F: Sparse, T: Sparse, style: RootStyle = LAMBDA) -> sp.Expr:

@@ -113,12 +113,18 @@ def positive_rate(A: Sparse, style: RootStyle) -> sp.Expr:
 
 def require_settling(A: Sparse, style: RootStyle, quantity: str) -> None:
     """Refuse a matrix whose populations, net of growth, keep oscillating."""
-    for rival in contenders(A, style):
-        if (index := graph.period(A.submatrix(rival.block))) > 1:
-            raise UndefinedError(
-                f"There is no {quantity}: the imprimitivity index is {index}, so the population "
-                "comes in waves and never settles. See population_waves()."
-            )
+    indices = [graph.period(A.submatrix(rival.block)) for rival in contenders(A, style)]
+    if (index := max(indices, default=1)) == 1:
+        return
+    if len(set(indices)) > 1:
+        raise UndefinedError(
+            f"There is no {quantity} where λ is set by the block of imprimitivity index {index}, "
+            "which comes in waves and never settles. Give the parameters values."
+        )
+    raise UndefinedError(
+        f"There is no {quantity}: the imprimitivity index is {index}, so the population comes in "
+        "waves and never settles. See population_waves()."
+    )
 
 
 def settled_values(A: Sparse, style: RootStyle) -> list[sp.Expr]:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import sympy as sp
 
+from symbolic_pmm.algebra.balls import BASE_PRECISION, enclose
 from symbolic_pmm.algebra.decimals import decimal_text, require_digits
 from symbolic_pmm.algebra.names import unused_name
 from symbolic_pmm.algebra.notation import named
 from symbolic_pmm.algebra.size import formula_size
 from symbolic_pmm.algebra.style import is_root
 from symbolic_pmm.algebra.text import text
+from symbolic_pmm.errors import NoClosedFormError
 from symbolic_pmm.models.base import Model
 from symbolic_pmm.writers.abbreviations import abbreviated
 from symbolic_pmm.writers.document import Block, Formula, Inline, Number, Paragraph, Table
@@ -37,6 +40,7 @@ class Analysis(Generic[M]):
         at_values = model.subs(self.values) if self.values else model
         self.numeric = None if at_values.symbols else at_values
         self.general = at_values if at_values.symbols else model if model.symbols else None
+        self._loses_arrows = self.numeric is not None and _arrows(self.numeric) < _arrows(model)
         self.records: dict[str, Any] = {}
         """The keys of the JSON report: findings, plain data, and dicts of either."""
         self._abbreviations: dict[sp.Expr, sp.Symbol] = {}
@@ -62,8 +66,15 @@ class Analysis(Generic[M]):
         general, numeric = self.general, self.numeric
         if general is not None and named_roots:
             general = general.with_named_roots()
-        finding = Finding(
-            None if general is None else lambda: compute(general),
+
+        def formula(model: M) -> Any:
+            found = compute(model)
+            if self._loses_arrows:
+                self._require_agreement(found, finding.number)
+            return found
+
+        finding: Finding = Finding(
+            None if general is None else partial(formula, general),
             None if numeric is None else at_values or (lambda: compute(numeric)),
             self.digits,
         )
@@ -73,6 +84,18 @@ class Analysis(Generic[M]):
                 finding
             )
         return finding
+
+    def _require_agreement(self, formula: Any, number: Any) -> None:
+        """A formula takes every rate as positive, and may jump where one is 0."""
+        if not (isinstance(formula, sp.Expr) and isinstance(number, sp.Expr)) or formula.is_Matrix:
+            return
+        values = self.model._default_values
+        ours, theirs = (enclose(x, BASE_PRECISION, values) for x in (formula, number))
+        if not ours.overlaps(theirs):
+            raise NoClosedFormError(
+                "The one for positive rates does not hold at these values, which remove an arrow "
+                "of the life cycle."
+            )
 
     def letter(self, name: str) -> sp.Expr:
         """A quantity's usual letter, primed if a parameter has it."""
@@ -188,3 +211,7 @@ class Analysis(Generic[M]):
         return Table(
             ["to \\ from", *columns], [[name, *row] for name, row in zip(rows, cells, strict=True)]
         )
+
+
+def _arrows(model: Model) -> int:
+    return sum(len(x.entries) for matrices in model._matrices().values() for x in matrices)

@@ -59,3 +59,9 @@ def test_a_specialised_formula_is_a_claim_about_the_concrete_model():
 def test_misuse_is_explained(call, message):
     with pytest.raises(pmm.ModelError, match=message):
         call()
+
+
+def test_the_last_age_has_no_survival_to_vary():
+    general = pmm.general.Leslie()
+    with pytest.raises(pmm.ModelError, match="2 classes lacks"):
+        general.specialise(general.sensitivity("s", 2), 2)

@@ -83,3 +83,16 @@ def test_estimate_extrapolates_the_leslie_models():
 def test_refusals(arguments, step, error, message):
     with pytest.raises(error, match=message):
         pmm.ContinuousAgeModel(*arguments).estimate_growth_rate(step)
+
+
+def test_the_error_covers_slow_convergence():
+    assert_covers(pmm.ContinuousAgeModel(50, 1, 1, 1).estimate_growth_rate(0.25), 49, 500)
+    # ∫₀¹ exp(−kx)/√x dx = √(π/k) erf √k, with k = ρ + μ.
+    k = mpmath.findroot(lambda k: mpmath.sqrt(mpmath.pi / k) * mpmath.erf(mpmath.sqrt(k)) - 1, 3)
+    unbounded = pmm.ContinuousAgeModel("1/sqrt(x)", 0.1, 1, 1)
+    assert_covers(unbounded.estimate_growth_rate(0.05), k - 0.1, 5)
+
+
+def test_a_formula_of_another_period_gets_a_warning():
+    with pytest.warns(pmm.ModelWarning, match="does not repeat with the period 1"):
+        pmm.ContinuousAgeModel("2 + sin(2 pi t/12)", 1, period=1, max_age=20)

@@ -25,10 +25,10 @@ def test_one_stage_with_a_constant_generator():
     model = pmm.ContinuousRandomModel(births=[3, 0.5], losses=[1, 2], generator=Q)
     assert (model.r0(), model.log_growth_rate()) == (sp.Rational(13, 8), sp.Rational(5, 6))
     assert model.estimate_r0().value == 1.625
-    mean = np.linalg.eigvals(np.diag([2, -1.5]) + Q).max()
+    mean = np.linalg.eigvals(np.diag([2, -1.5]) + Q).real.max()
     assert float(model.mean_growth_rate()) == pytest.approx(math.exp(mean))
     kernel = np.diag([3, 0.5]) @ np.linalg.inv(np.diag([1, 2]) - Q)
-    assert float(model.r_star()) == pytest.approx(np.linalg.eigvals(kernel).max())
+    assert float(model.r_star()) == pytest.approx(np.linalg.eigvals(kernel).real.max())
 
 
 def test_symbols_in_the_rates_and_in_the_generator():
@@ -141,3 +141,20 @@ def test_the_report_on_a_file(pmm_command, tmp_path, generator, r0):
     status, out, _ = pmm_command("report", tmp_path / "m.toml")
     assert status == 0
     assert r0 in out
+
+
+def test_very_slow_switching_keeps_its_digits():
+    def generator(t):  # Its law is (3/4, 1/4) at all times.
+        return 1e-9 * (2 + np.sin(2 * np.pi * t)) * np.array([[-1, 3], [1, -3]])
+
+    found = pmm.ContinuousRandomModel([3, 0], [1, 1], generator, period=1).estimate_r0()
+    assert abs(found.value - 2.25) <= found.error < 1e-10
+
+
+def test_the_error_covers_fast_rates():
+    births = [[[0.5, 0], [10, 2]], [[0, 10], [10, 0]]]
+    losses = [[[1.1, 0], [-1, 1]], [[1, 0], [0, 0.1]]]
+    model = pmm.ContinuousRandomModel(births, losses, [[-0.3, 1], [0.3, -1]])
+    found = model.estimate_log_growth_rate()
+    # From finite volumes for the stationary density of the share in stage 1.
+    assert abs(found.value - 3.22452394) <= found.error < 1e-4

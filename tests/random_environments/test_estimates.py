@@ -214,3 +214,24 @@ def test_bad_options_are_named(options, message):
 def test_an_estimate_needs_numbers():
     with pytest.raises(pmm.UndefinedError, match="a, f have no value"):
         parametrised(2)[0].estimate_log_growth_rate()
+
+
+@pytest.mark.parametrize("B", [[[0.999, 0.0002], [0.0002, 0.998]], [[0.995, 0.001], [0.01, 0.999]]])
+def test_the_error_of_a_sensitivity_covers_a_start_that_is_not_forgotten(B):
+    rates, right = np.linalg.eig(B)
+    k = rates.real.argmax()
+    truth = np.outer(np.linalg.inv(right)[k], right[:, k]).real / rates[k].real / 2
+    found = pmm.RandomModel([B, B], probabilities=[0.5, 0.5]).estimate_sensitivity()
+    assert (np.abs(found.value - truth) <= 3 * found.error).all()
+
+
+@ignore_hypotheses
+def test_a_new_arrow_between_patches_has_no_estimated_slope():
+    # r rises like a power of m below 1, so its slope at m = 0 is infinite.
+    patches = [[[f"{rate}(1-m)", "m"], [f"{rate} m", "1-m"]] for rate in (20, 0.2)]
+    model = pmm.RandomModel(patches, probabilities=[0.5, 0.5])
+    with pytest.raises(pmm.UndecidedError, match="opens a new arrow"):
+        model.estimate_sensitivity("m", at={"m": 0})
+    found = model.subs({"m": 0}).estimate_sensitivity()
+    assert found.value.mask[0].tolist() == [[False, True], [True, False]]
+    assert found.value[0, 0, 0] == pytest.approx(0.5 / 20)

@@ -9,7 +9,7 @@ from symbolic_pmm.algebra.balls import BASE_PRECISION, enclose
 from symbolic_pmm.algebra.compact import compact
 from symbolic_pmm.algebra.derivatives import Tangent
 from symbolic_pmm.algebra.entries import exact
-from symbolic_pmm.algebra.signs import is_zero
+from symbolic_pmm.algebra.signs import is_unequal, is_zero
 from symbolic_pmm.algebra.sparse import Sparse
 from symbolic_pmm.analyses.layout import Stage, deterministic, is_periodic, seasons, stage_at
 from symbolic_pmm.analyses.targets import (
@@ -160,13 +160,13 @@ def _checked_slope(tangent: Tangent, formula: sp.Expr, value: sp.Expr) -> sp.Exp
     if value.has(*_NOT_FINITE):
         raise UndefinedError("There is no derivative, because the quantity is infinite here.")
     slope, reached = tangent.slope(formula), tangent.value(formula)
-    balls = [enclose(x, 4 * BASE_PRECISION) for x in (slope, reached, value) if x.is_number]
+    balls = [enclose(x, 4 * BASE_PRECISION) for x in (slope, reached) if x.is_number]
     if any(x.has(*_NOT_FINITE) for x in (slope, reached)) or not all(x.is_finite() for x in balls):
         raise UndecidedError(
             "The formula for the derivative is singular at these values: the slope is infinite, "
             "or is a limit of the form 0/0. Take values close by."
         )
-    if len(balls) == 3 and not balls[1].overlaps(balls[2]):
+    if is_unequal(reached, value):
         raise UndefinedError("There is no derivative: the quantity jumps at these values.")
     return slope
 

@@ -22,6 +22,7 @@ METHOD = "Leslie models with steps δ, δ/2 and δ/4, extrapolated to 0"
 
 _ROUNDING = 1e-11
 _MOST_STEPS = 200
+_SLOWEST_RATIO = 0.9
 
 
 @dataclass(frozen=True)
@@ -144,4 +145,17 @@ def effect(models: Sequence[Discretised], change: Rate, *, on_fertility: bool) -
 
 def _extrapolated(values: Sequence[float], missed_jumps: float) -> Estimate:
     coarse, fine = 2 * values[1] - values[0], 2 * values[2] - values[1]
-    return Estimate(fine, abs(fine - coarse) + missed_jumps + _ROUNDING * (1 + abs(fine)), METHOD)
+    error = abs(fine - coarse) + missed_jumps + _ROUNDING * (1 + abs(fine))
+    return Estimate(fine, max(error, _slow_tail(values)), METHOD)
+
+
+def _slow_tail(values: Sequence[float]) -> float:
+    """Twice what the extrapolation misses if the changes shrink by less than half, and go on so.
+
+    That happens where a rate is unbounded, or the step is long beside 1/ρ.
+    """
+    first, second = values[1] - values[0], values[2] - values[1]
+    if first * second <= 0:
+        return 0.0
+    ratio = min(second / first, _SLOWEST_RATIO)
+    return 2 * abs(second) * (ratio / (1 - ratio) - 1)

@@ -85,8 +85,10 @@ class Switching:
 
 
 def _balanced(flow: Array) -> Array:
-    """The law u with u = flow·u."""
-    return np.asarray(np.linalg.solve(np.eye(len(flow)) - flow + 1, np.ones(len(flow))))
+    """The law u with u = flow·u. The diagonal is not used: 1 minus it cancels in a slow chain."""
+    moves = flow - np.diag(flow.diagonal())
+    balance = np.diag(moves.sum(axis=0)) - moves
+    return np.asarray(np.linalg.solve(balance / (moves.max() or 1) + 1, np.ones(len(flow))))
 
 
 def mean_rate(switching: Switching, rates: Array) -> Estimate:
@@ -167,7 +169,9 @@ class _Discretised:
         squares = 4.0 ** -np.arange(len(values))
         weights = _extrapolation(squares)
         best, rival = weights @ values, _extrapolation(squares[1:]) @ values[1:]
-        error = abs(best - rival) + np.abs(weights) @ errors
+        # The series converges slowly for fast rates, and then `rival` can be close by chance.
+        earlier = _extrapolation(squares[:-1]) @ values[:-1]
+        error = max(abs(best - rival), abs(best - earlier) / 8) + np.abs(weights) @ errors
         method = f"{found.method}, extrapolated in the time step"
         return Estimate(float(best), float(error), method, found.is_standard_error)
 

@@ -65,16 +65,22 @@ def log_growth_rate(process: Process, plan: Plan) -> Estimate:
     return from_runs(rates, "simulation", bias)
 
 
+def starting_populations(process: Process, plan: Plan) -> Array:
+    """An even population for each run, then a few lopsided twins of the first runs."""
+    twins, n = min(_TWINS, plan.runs), process.size
+    usual = 1 / (process.law @ process.values)
+    lopsided = usual * (np.eye(n)[np.arange(twins) * n // twins] + 0.01 / n)
+    return np.vstack([np.tile(usual, (plan.runs, 1)), lopsided])
+
+
 def rates_by_run(process: Process, plan: Plan) -> tuple[Array, float]:
     """Each run's estimate of r, and how much such an estimate still depends on its start.
 
     A step counts with its expected log growth, not the one drawn, and the luck in how often each
     environment came is taken out. Both lower the variance and keep the mean.
     """
-    twins, n = min(_TWINS, plan.runs), process.size
-    usual = 1 / (process.law @ process.values)
-    lopsided = usual * (np.eye(n)[np.arange(twins) * n // twins] + 0.01 / n)
-    populations = np.vstack([np.tile(usual, (plan.runs, 1)), lopsided])
+    populations = starting_populations(process, plan)
+    twins = len(populations) - plan.runs
     drawn = process.environments(plan.runs, plan.generator())
     totals, visits = np.zeros(plan.runs + twins), np.zeros((plan.runs, len(process.A)))
     sums, order = np.zeros(len(process.A)), np.arange(plan.runs)

@@ -10,7 +10,6 @@ from typing import Any
 import sympy as sp
 
 from symbolic_pmm.algebra import notation
-from symbolic_pmm.algebra.text import text
 from symbolic_pmm.analyses import layout, perturbation
 from symbolic_pmm.analyses.catalogue import QUANTITIES
 from symbolic_pmm.errors import ModelWarning, TooLargeError
@@ -268,12 +267,11 @@ def _real_and_imaginary(number: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 def _eigenvalues(analysis: Analysis[Any]) -> list[Block]:
     found = _find(analysis, "eigenvalues")
-    stem = "Lambda" if layout.is_periodic(analysis.model) else "lambda"
     blocks = analysis.problems(found)
     if isinstance(found.formula, list):
-        lines = [(analysis.letter(f"{stem}_{k + 1}"), x) for k, x in enumerate(found.formula)]
-        shown = [(left, x) for left, x in lines if text(left) != text(x)]
-        blocks += _lines(analysis, "Eigenvalues, in no fixed order", shown)
+        # Not λ₂, which is the second in modulus.
+        lines = [(analysis.letter(f"z_{k + 1}"), x) for k, x in enumerate(found.formula)]
+        blocks += _lines(analysis, "Eigenvalues, in no fixed order", lines)
     if not isinstance(found.number, list):
         return blocks
     points = [_real_and_imaginary(x) for x in found.number]

@@ -92,11 +92,16 @@ def quantity(analysis: Analysis[Any], caption: str, letter: str, found: Finding)
     if not isinstance(estimate := found.number, Estimate):
         return analysis.scalar(caption, analysis.letter(letter), found)
     kind = "a standard error" if estimate.is_standard_error else "an error"
-    error = Number(f"{estimate.error:.1e}".replace("e-0", "e-"))
     return [
-        Paragraph(f"{caption}, estimated by {estimate.method} with {kind} of ", error, ":"),
+        Paragraph(
+            f"{caption}, estimated by {estimate.method} with {kind} of ", _error(estimate), ":"
+        ),
         Formula(analysis.letter(letter), None, _rounded(analysis, estimate)),
     ]
+
+
+def _error(estimate: Estimate) -> Number:
+    return Number(f"{estimate.error:.1e}".replace("e-0", "e-"))
 
 
 def growth(analysis: Analysis[Any], unit: str = "time step") -> list[Block]:
@@ -184,7 +189,7 @@ def _sensitivity(analysis: Analysis[Any]) -> list[Block]:
                 *(model.environments[k], model.stages[j], model.stages[i]),
                 analysis.number(of_mean[k][i, j]),
                 _rounded(analysis, estimate),
-                Number(f"{estimate.error:.5f}"),
+                _error(estimate),
             ]
         )
     header = ["environment", "from", "to", "of μ", "of exp(r), simulated", "standard error"]
