@@ -12,7 +12,7 @@ from symbolic_pmm.algebra.entries import substituted
 from symbolic_pmm.algebra.nodes import MatrixFunction
 from symbolic_pmm.algebra.parsing import power
 from symbolic_pmm.algebra.polynomials import Ring
-from symbolic_pmm.algebra.signs import compare, is_zero
+from symbolic_pmm.algebra.signs import compare, is_singular, is_zero
 from symbolic_pmm.algebra.spectrum import numeric_spectrum
 from symbolic_pmm.algebra.subdominant import SubdominantModulus
 from symbolic_pmm.errors import UndefinedError
@@ -69,7 +69,7 @@ class Tangent:
         if x.is_Mul:
             parts = [self.value(part) for part in x.args]
             # Beside a factor that is 0, the others need only be continuous, as √x is in x√x.
-            if smooth := [k for k, y in enumerate(parts) if y == 0 and not _is_singular(slopes[k])]:
+            if smooth := [k for k, y in enumerate(parts) if y == 0 and not is_singular(slopes[k])]:
                 moving = smooth[:1]
             return sp.Add(*(sp.Mul(*parts[:k], slopes[k], *parts[k + 1 :]) for k in moving))
         if x.is_Pow and moving == [0]:
@@ -154,10 +154,6 @@ class Tangent:
             for wave in (sp.cos, sp.sin)
         )
         return -modulus * (a * c + b * d) / (c**2 + d**2)
-
-
-def _is_singular(x: sp.Expr) -> bool:
-    return bool(x.has(sp.nan, sp.zoo, sp.oo, -sp.oo))
 
 
 def _cases(x: sp.Expr) -> list[Case]:

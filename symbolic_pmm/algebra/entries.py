@@ -13,7 +13,7 @@ from symbolic_pmm import limits
 from symbolic_pmm.algebra.balls import BASE_PRECISION, enclose
 from symbolic_pmm.algebra.names import canonical_name
 from symbolic_pmm.algebra.parsing import parameter, parse_expression, parse_number, power
-from symbolic_pmm.algebra.signs import sample_point, sign
+from symbolic_pmm.algebra.signs import is_singular, sample_point, sign
 from symbolic_pmm.algebra.sparse import Sparse
 from symbolic_pmm.errors import ModelError, PMMError, TooLargeError
 
@@ -205,7 +205,7 @@ def non_negative(value: sp.Expr) -> sp.Expr:
     """`value` as a matrix entry: refused if it cannot be non-negative, and 0 if it is always 0."""
     if value.is_Symbol or (value.is_Rational and value.p >= 0):
         return value
-    if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+    if is_singular(value):
         raise ModelError("the value is not finite; it may divide by zero.")
     sampled = enclose(value, BASE_PRECISION, sample_point(value.free_symbols, 0))
     if sampled > 0:

@@ -10,6 +10,7 @@ import sympy as sp
 
 from symbolic_pmm import limits
 from symbolic_pmm.algebra.names import GREEK, canonical_name
+from symbolic_pmm.algebra.signs import is_singular
 from symbolic_pmm.errors import ModelError, PMMError, TooLargeError
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -146,7 +147,7 @@ def _parse(text: str, symbol: SymbolMaker) -> sp.Expr:
     except lark.UnexpectedInput as error:
         raise ModelError(_syntax_problem(text, error)) from None
     result = _Builder(symbol).build(tree, 0)
-    if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+    if is_singular(result):
         raise ModelError("it divides by zero or takes the logarithm of zero.")
     return result
 

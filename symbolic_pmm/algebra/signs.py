@@ -75,6 +75,11 @@ def is_unequal(left: sp.Expr, right: sp.Expr) -> bool:
     return left != right and bool(_sample_signs(left - right, 1))
 
 
+def is_singular(expression: sp.Expr) -> bool:
+    """Whether `expression` has an infinite or undefined part."""
+    return bool(expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo))
+
+
 def is_never_positive(expression: sp.Expr) -> bool:
     """Whether `expression` is proved to be at most zero."""
     return sign(expression) in (0, -1)

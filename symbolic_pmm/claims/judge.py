@@ -46,8 +46,9 @@ class Judge:
 
     def verdict(self) -> Verdict:
         verdict, relation = self._judged(), self._part.conclusion
-        has_digits = any(x for y in relation.sides for x in rounding_units(y, with_integers=True))
-        if verdict.status != "fails" or relation.operator != "≈" or has_digits:
+        if verdict.status != "fails" or relation.operator != "≈":
+            return verdict
+        if any(x for side in relation.sides for x in rounding_units(side, with_integers=True)):
             return verdict
         words = (
             "The sides are not equal, and without a decimal ≈ does not say how close is enough. "

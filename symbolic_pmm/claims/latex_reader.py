@@ -11,8 +11,8 @@ from typing import NoReturn
 from symbolic_pmm import limits
 from symbolic_pmm.algebra.names import GREEK, canonical_name
 from symbolic_pmm.claims import spellings
+from symbolic_pmm.claims.line_breaks import with_breaks_resolved
 from symbolic_pmm.claims.tokens import NameKind, Names, Token, as_products, pointed
-from symbolic_pmm.claims.tree import KEYWORDS, OPERATORS
 from symbolic_pmm.errors import ModelError
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -24,7 +24,6 @@ _COMMAND = re.compile(r"\\(?:(?:left|right)[|.]|[A-Za-z]+|.)", re.DOTALL)
 _SIGN = re.compile(r"<==?>|==>|=>|[<>!=~]=|\*\*|.", re.DOTALL)
 _STAR = re.compile(r"\s*[_^]\s*(?:\{\s*(?:\*|\\ast|\\star)\s*\}|\*|\\ast\b|\\star\b)|[⋆★]")
 _CELL_END = re.compile(r"&|\\\\|\\end(?![A-Za-z])")
-_JOINERS = {*OPERATORS, *"+-*/,;.", "=>", "<=>", *KEYWORDS}
 _FUNCTIONS = {"exp", "log", "sin", "cos", "tan", "acos", "max", "min", "det"}
 
 
@@ -93,7 +92,7 @@ class _Scanner:
         tokens = self.sequence()
         if self.at < len(self.source):
             self.refuse("this } closes nothing.")
-        return _with_breaks_resolved(tokens, self.source)
+        return with_breaks_resolved(tokens, self.source)
 
     def sequence(self, end: re.Pattern[str] | None = None) -> list[Token]:
         """Tokens up to the end of the text or of a TeX group, or up to `end`."""
@@ -374,28 +373,6 @@ def _case(cells: list[list[Token]]) -> list[Token]:
     if condition and condition[0].text not in ("if", "for", "when", "otherwise"):
         condition.insert(0, Token("if", condition[0].position))
     return value + condition
-
-
-def _with_breaks_resolved(tokens: list[Token], source: str) -> list[Token]:
-    """A new line goes on with the formula if an operator joins the two, else it starts another.
-
-    A comma joins across a wide space or inside brackets, but ends a statement at the end of a line.
-    """
-    kept: list[Token] = []
-    pending: list[Token] = []
-    depth = 0
-    for token in tokens:
-        if token.text == "\n":
-            pending.append(token)
-            continue
-        if pending and kept and token.text not in _JOINERS:
-            ends_line = any(source.startswith("\\\\", x.position) for x in pending)
-            if kept[-1].text not in _JOINERS or (kept[-1].text == "," and ends_line and not depth):
-                kept.append(Token(";", pending[-1].position))
-        kept.append(token)
-        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
-        pending = []
-    return kept
 
 
 def _loose_pattern(latex: str) -> re.Pattern[str]:

@@ -49,14 +49,15 @@ def misrounded(
 ) -> list[Comparison] | None:
     """Entries that the decimals on one side miss: empty if there is none, None if not certain."""
     reaches = [(unit or sp.S.Zero) / 2 for unit in units]
-    excesses: list[Excess] | None = [
-        (k, direction * (x.left - x.right) - reach)
-        for k, (x, reach) in enumerate(zip(found, reaches, strict=True))
-        for direction in (1, -1)
-    ]
     if relation.operator == "∝":
         both = arrays.aligned(*map(scope.value, relation.sides))
         excesses = _up_to_scale(list(both[1 - side]), list(both[side]), reaches)
+    else:
+        excesses = [
+            (k, direction * (x.left - x.right) - reach)
+            for k, (x, reach) in enumerate(zip(found, reaches, strict=True))
+            for direction in (1, -1)
+        ]
     if excesses is None:
         return None
     is_certain = True

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic_pmm.algebra.entries import Entry, replaced
-from symbolic_pmm.algebra.signs import is_zero, sign
+from symbolic_pmm.algebra.signs import is_singular, is_zero, sign
 from symbolic_pmm.algebra.size import shortened
 from symbolic_pmm.algebra.sparse import symbols_of
 from symbolic_pmm.algebra.text import text
@@ -25,8 +25,6 @@ from symbolic_pmm.models.periodic import PeriodicModel
 from symbolic_pmm.theory.linearisation import jacobian, solve_equilibrium
 
 Formulas = Mapping[Parameter, Entry]
-
-_NOT_FINITE = (sp.zoo, sp.nan, sp.oo, -sp.oo)
 
 
 def from_equations(
@@ -104,7 +102,7 @@ def _without_infection(step: Equations, rare: Sequence[sp.Symbol], place: str) -
     inflows = {s: replaced(x, absent) for s, x in step.new_infections.items()}
     for what, table in (("update", updates), ("new infections", inflows)):
         for variable, value in table.items():
-            if value.has(*_NOT_FINITE):
+            if is_singular(value):
                 raise ModelError(
                     f"Where the infected variables are 0, a division by zero is in the {what} of "
                     f"{variable}{place}, so the model has no linearisation there."
@@ -163,7 +161,7 @@ def _invaded_states(
 
 
 def _check_equilibrium(variable: sp.Symbol, value: sp.Expr, change: sp.Expr, place: str) -> None:
-    if value.has(*_NOT_FINITE) or change.has(*_NOT_FINITE):
+    if is_singular(value) or is_singular(change):
         raise ModelError(f"The update of {variable}{place} divides by zero at the equilibrium.")
     if sign(value) == -1:
         raise ModelError(f"At the equilibrium {variable}{place} would be {text(value)}, below 0.")
@@ -193,7 +191,7 @@ def _linearised(
         for variable, row in zip(rare, matrix, strict=True):
             for source, slope in zip(rare, row, strict=True):
                 where = f"The slope in {source} of the {what} of {variable}{place}"
-                if slope.has(*_NOT_FINITE):
+                if is_singular(slope):
                     raise ModelError(f"{where} is not finite at the equilibrium.")
                 if needed := sorted(x.name for x in slope.free_symbols & free):
                     raise ModelError(

@@ -9,7 +9,7 @@ from symbolic_pmm.algebra.balls import BASE_PRECISION, enclose
 from symbolic_pmm.algebra.compact import compact
 from symbolic_pmm.algebra.derivatives import Tangent
 from symbolic_pmm.algebra.entries import exact
-from symbolic_pmm.algebra.signs import is_unequal, is_zero
+from symbolic_pmm.algebra.signs import is_singular, is_unequal, is_zero
 from symbolic_pmm.algebra.sparse import Sparse
 from symbolic_pmm.analyses.layout import Stage, deterministic, is_periodic, seasons, stage_at
 from symbolic_pmm.analyses.targets import (
@@ -30,8 +30,6 @@ from symbolic_pmm.models.deterministic import slopes_at
 from symbolic_pmm.theory import loops, second_order
 from symbolic_pmm.theory.periodic.seasons import factors, flow_cells
 from symbolic_pmm.theory.sensitivity import first_order_change
-
-_NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 
 
 def sensitivity(model: Model, quantity: Quantity, target: Target, *, at: At = None) -> Any:
@@ -157,11 +155,11 @@ def _each(function: Callable[[sp.Expr, sp.Expr], sp.Expr], formula: Any, value: 
 
 
 def _checked_slope(tangent: Tangent, formula: sp.Expr, value: sp.Expr) -> sp.Expr:
-    if value.has(*_NOT_FINITE):
+    if is_singular(value):
         raise UndefinedError("There is no derivative, because the quantity is infinite here.")
     slope, reached = tangent.slope(formula), tangent.value(formula)
     balls = [enclose(x, 4 * BASE_PRECISION) for x in (slope, reached) if x.is_number]
-    if any(x.has(*_NOT_FINITE) for x in (slope, reached)) or not all(x.is_finite() for x in balls):
+    if any(is_singular(x) for x in (slope, reached)) or not all(x.is_finite() for x in balls):
         raise UndecidedError(
             "The formula for the derivative is singular at these values: the slope is infinite, "
             "or is a limit of the form 0/0. Take values close by."
