@@ -72,7 +72,7 @@ def is_zero(expression: sp.Expr) -> bool:
 
 def is_unequal(left: sp.Expr, right: sp.Expr) -> bool:
     """Whether the two are certified to differ, if they have symbols then at small values."""
-    return left != right and bool(_sample_signs(left - right, 1))
+    return left != right and bool(_sample_signs(left - right, 1, 4 * BASE_PRECISION))
 
 
 def is_singular(expression: sp.Expr) -> bool:
@@ -106,11 +106,11 @@ def _sample_value(name: str, seed: int) -> sp.Rational:
     return sp.Rational(20_000 + digest % 230_000, 1_000_003) * 4**seed
 
 
-def _sample_signs(expression: sp.Expr, count: int) -> set[int]:
+def _sample_signs(expression: sp.Expr, count: int, bits: int = BASE_PRECISION) -> set[int]:
     """The strict signs certified at a few points. They can refute a claim but not prove one."""
     found = set()
     for seed in range(count):
-        ball = enclose(expression, BASE_PRECISION, sample_point(expression.free_symbols, seed))
+        ball = enclose(expression, bits, sample_point(expression.free_symbols, seed))
         if ball > 0 or ball < 0:
             found.add(1 if ball > 0 else -1)
     return found

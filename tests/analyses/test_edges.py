@@ -56,6 +56,13 @@ def test_a_jump_has_no_slope_in_a_symbolic_model():
         perturbation.sensitivity(model, "maturity_probability", ("F", 0, 0))
 
 
+def test_a_tiny_jump_has_no_slope():
+    # Any fertility in stage 1 makes every newborn mature, which lifts the chance from s to 1.
+    model = pmm.MatrixModel(F=[[0, 2], [0, 0]], T=[[0, 0], ["exp(-1/10^200)", 0.5]])
+    with pytest.raises(pmm.UndefinedError, match="jumps"):
+        perturbation.sensitivity(model, "maturity_probability", ("F", 0, 0))
+
+
 def test_a_report_drops_a_formula_that_its_values_contradict():
     model = pmm.MatrixModel(F=[["a", "f"], [0, 0]], T=[[0, 0], ["s", 0]])
     report = pmm.report(model.with_values({"f": 2, "s": 0.5, "a": 0}), sections=["life_history"])
